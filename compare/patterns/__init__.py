@@ -1,0 +1,1 @@
+"""The one classifier: ARN, BTW, LIN and MND."""

@@ -1,0 +1,1 @@
+"""What the model predicts: sweeps over arrays, and the paper redone."""

@@ -1,0 +1,54 @@
+"""Simulated rods as a tracks table."""
+
+import numpy as np
+import pandas as pd
+
+from .arrays import PillarArray
+from .errors import ModelError
+from .follow import Schedule, follow_rods
+from .population import Population
+from .settings import RodModel
+
+
+def simulate(
+    array: PillarArray,
+    population: Population,
+    *,
+    model: RodModel | None = None,
+    rods: int = 40,
+    frames: int = 300,
+    frame_interval_s: float = 1.0,
+    speed_um_s: float = 2.0,
+    rng: int | np.random.Generator | None = 0,
+) -> pd.DataFrame:
+    """Let rods glide among pillars, and record them once a frame without noise.
+
+    Returns a tracks table with both ends, each rod's length and spontaneous curvature. The track of
+    a rod that gets stuck ends early.
+
+    >>> from sporomodel import HexLattice
+    >>> tracks = simulate(HexLattice(3.5, 6), Population.identical(0.2), rods=2, frames=50)
+    >>> len(tracks)
+    100
+    """
+    if rods < 1 or frames < 1 or not 0 < frame_interval_s * speed_um_s < np.inf or speed_um_s < 0:
+        raise ModelError("Rods, frames, frame interval and speed must all be positive. Correct the one that is not.")
+    generator = np.random.default_rng(rng)
+    frame = np.tile(np.arange(frames), rods)
+    schedule = Schedule(
+        frame * float(frame_interval_s * speed_um_s),
+        np.arange(rods + 1) * frames,
+        np.tile(np.array(array.field, dtype=float), (rods, 1)),
+        generator.integers(len(population), size=rods),
+    )
+    seen = follow_rods(
+        array, model or RodModel(), population, schedule, np.array([0, 0.5, 1]), generator, refill=False
+    )
+    table = pd.DataFrame(
+        {"track_id": np.repeat(np.arange(rods), frames), "frame": frame, "t_s": frame * float(frame_interval_s)}
+    )
+    for prefix, point in (("", 1), ("rear_", 0), ("front_", 2)):
+        table[[f"{prefix}x_um", f"{prefix}y_um"]] = seen.points[:, point]
+    table["length_um"] = population.length_um[seen.cell]
+    table["curvature_per_um"] = population.curvature_per_um[seen.cell]
+    return table[seen.rod >= 0].reset_index(drop=True)
