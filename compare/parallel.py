@@ -1,7 +1,6 @@
 """The one place where work is spread over cores or a Dask cluster."""
 
 import os
-
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager

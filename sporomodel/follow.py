@@ -68,7 +68,9 @@ def follow_rods(
     cells = np.column_stack([population.curvature_per_um, population.length_um])
     seeds = stream_seeds(rng, lanes)
     if not _follow(grid_of(array), rules_of(model), cells, schedule, body_points, seeds, refill, seen):
-        raise ModelError("There is no room for a rod between these pillars. Widen the gap or check the units.")
+        raise ModelError(
+            "There is no room for a rod between these pillars. Widen the gap or check the units."
+        )
     return seen
 
 
@@ -89,7 +91,9 @@ def _place(
 
 
 @kernel
-def _sample(run: Run, path: np.ndarray, shift: float, length: float, out: np.ndarray, tumbling: np.ndarray) -> None:
+def _sample(
+    run: Run, path: np.ndarray, shift: float, length: float, out: np.ndarray, tumbling: np.ndarray
+) -> None:
     """The rear's position after each of `path + shift`."""
     arcs, row = run.arcs, 0
     x = y = chord_x = chord_y = cos = sin = stride = 0.0
@@ -143,7 +147,14 @@ def _follow(
                 stop += 1
             for b in range(len(body_points)):
                 shift = body_points[b] * rod.length - origin
-                _sample(run, path[look:stop], shift, rod.length, seen.points[look:stop, b], seen.tumbling[look:stop])
+                _sample(
+                    run,
+                    path[look:stop],
+                    shift,
+                    rod.length,
+                    seen.points[look:stop, b],
+                    seen.tumbling[look:stop],
+                )
             if not refill or stop == end:
                 break
             # A rod that is stuck before anyone saw it is no rod; its successor starts one look later

@@ -136,7 +136,10 @@ def _run(shapes: Shapes, rear: np.ndarray, radius: float, spacing: float) -> np.
                 shape += 1
             if shape == len(points):
                 return path[: step + 1]
-            bent, bent_steps = _helix_pose(shapes.curvature[shape], shapes.torsion[shape], _STEP), STEPS_PER_LENGTH
+            bent, bent_steps = (
+                _helix_pose(shapes.curvature[shape], shapes.torsion[shape], _STEP),
+                STEPS_PER_LENGTH,
+            )
             front = rear.copy()
             _move(front, _helix_pose(shapes.curvature[shape], shapes.torsion[shape], ROD_LENGTH))
     return path

@@ -8,7 +8,9 @@ from ._jit import kernel
 from .arrays import HexLattice
 
 
-def count_loops(path: np.ndarray, lattice: HexLattice, *, turns: float = 1.0, reach: float | None = None) -> int:
+def count_loops(
+    path: np.ndarray, lattice: HexLattice, *, turns: float = 1.0, reach: float | None = None
+) -> int:
     """How many cylinders `path` (n, 3) winds about `turns` times while within `reach` of their axis.
 
     `reach` is at most, and by default, one lattice constant.

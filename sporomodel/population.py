@@ -22,9 +22,13 @@ class Population:
         curvature = np.array(self.curvature_per_um, dtype=float, ndmin=1)
         length = np.array(self.length_um, dtype=float, ndmin=1)
         if not curvature.size or curvature.shape != length.shape:
-            raise ModelError("There is no cell with a curvature and a length. Give at least one accepted cell.")
+            raise ModelError(
+                "There is no cell with a curvature and a length. Give at least one accepted cell."
+            )
         if not (np.isfinite(curvature + length).all() and (curvature >= 0).all() and (length > 0).all()):
-            raise ModelError("A cell has a missing or negative curvature or length. Correct or delete its row.")
+            raise ModelError(
+                "A cell has a missing or negative curvature or length. Correct or delete its row."
+            )
         object.__setattr__(self, "curvature_per_um", np.maximum(curvature, _LEAST_TURN_RAD / length))
         object.__setattr__(self, "length_um", length)
 

@@ -30,7 +30,9 @@ class Rod(NamedTuple):
 class Run(NamedTuple):
     """The path of a rod's rear."""
 
-    arcs: np.ndarray  # rows of: arc length at the start, x, y, heading, curvature, arc length at the last tumble
+    arcs: (
+        np.ndarray
+    )  # rows of: arc length at the start, x, y, heading, curvature, arc length at the last tumble
     length: float
     collisions: int
     tumbles: int
@@ -49,7 +51,9 @@ def try_direction(
 
 
 @kernel
-def _free_flight(grid: PillarGrid, front: Arc, hop: float, limit: float, near: np.ndarray) -> tuple[float, float]:
+def _free_flight(
+    grid: PillarGrid, front: Arc, hop: float, limit: float, near: np.ndarray
+) -> tuple[float, float]:
     """How far the front gets before it enters a pillar, and the angle of that pillar's normal there."""
     flown = 0.0
     while flown < min(limit, 2 * math.pi / abs(front.curvature)):

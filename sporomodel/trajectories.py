@@ -32,7 +32,9 @@ def simulate(
     100
     """
     if rods < 1 or frames < 1 or not 0 < frame_interval_s * speed_um_s < np.inf or speed_um_s < 0:
-        raise ModelError("Rods, frames, frame interval and speed must all be positive. Correct the one that is not.")
+        raise ModelError(
+            "Rods, frames, frame interval and speed must all be positive. Correct the one that is not."
+        )
     generator = np.random.default_rng(rng)
     frame = np.tile(np.arange(frames), rods)
     schedule = Schedule(
@@ -45,7 +47,11 @@ def simulate(
         array, model or RodModel(), population, schedule, np.array([0, 0.5, 1]), generator, refill=False
     )
     table = pd.DataFrame(
-        {"track_id": np.repeat(np.arange(rods), frames), "frame": frame, "t_s": frame * float(frame_interval_s)}
+        {
+            "track_id": np.repeat(np.arange(rods), frames),
+            "frame": frame,
+            "t_s": frame * float(frame_interval_s),
+        }
     )
     for prefix, point in (("", 1), ("rear_", 0), ("front_", 2)):
         table[[f"{prefix}x_um", f"{prefix}y_um"]] = seen.points[:, point]

@@ -43,7 +43,11 @@ def along(x, y, heading, k, s):
     if k == 0:
         return x + s * math.cos(heading), y + s * math.sin(heading), heading
     turned = heading + k * s
-    return x + (math.sin(turned) - math.sin(heading)) / k, y - (math.cos(turned) - math.cos(heading)) / k, turned
+    return (
+        x + (math.sin(turned) - math.sin(heading)) / k,
+        y - (math.cos(turned) - math.cos(heading)) / k,
+        turned,
+    )
 
 
 @njit(nogil=True)
@@ -138,7 +142,9 @@ def classify(path, tumbling, lattice, pillars, typical_radius):
     return labels
 
 
-def plain_runs(runs, rng, *, radius=0.0, gap=0.0, radius_b=0.0, pillars=None, max_curvature=None, tumble_energy=math.inf):
+def plain_runs(
+    runs, rng, *, radius=0.0, gap=0.0, radius_b=0.0, pillars=None, max_curvature=None, tumble_energy=math.inf
+):
     """Samples per pattern (runs, 5), collisions and tumbles; stiff rods unless `max_curvature` is given."""
     spacing = 2 * radius + gap
     lattice = (float(radius), float(radius_b), float(spacing))

@@ -18,7 +18,9 @@ class ClassifierSettings(BaseModel):
     )
     around_spread: float = Field(default=0.3, gt=0, description="Largest scatter of an ARN window.")
     between_spread: float = Field(default=0.1, gt=0, description="Largest scatter of a BTW window.")
-    straightness: float = Field(default=0.8, gt=0, le=1, description="Least end-to-end share of a LIN window.")
+    straightness: float = Field(
+        default=0.8, gt=0, le=1, description="Least end-to-end share of a LIN window."
+    )
     min_step: float = Field(
         default=0.25, gt=0, description="Smaller moves are jitter: six times 0.2 µm for a sporozoite."
     )

@@ -129,7 +129,9 @@ def _mark_circling(
         elif pattern == MND:
             i, may_leap = i + 1, True
         else:
-            labels[max(i, passed + width if passed >= 0 and pattern == passed_as else 0) : i + width] = pattern
+            labels[max(i, passed + width if passed >= 0 and pattern == passed_as else 0) : i + width] = (
+                pattern
+            )
             passed, passed_as, leaping = i, pattern, may_leap and i < last
             i = min(i + width, last) if leaping else i + 1
 
@@ -168,7 +170,10 @@ def label_path(
             u, v, piece = x[start:stop], y[start:stop], labels[start:stop]
             # Later patterns overwrite earlier ones: ARN beats BTW beats LIN.
             _mark_linear(u, v, linear, limits.straightness * linear * scale.spacing, piece)
-            for width, std, is_around in ((between, limits.between_std, False), (around, limits.around_std, True)):
+            for width, std, is_around in (
+                (between, limits.between_std, False),
+                (around, limits.around_std, True),
+            ):
                 _mark_circling(u, v, width, std * scale.radius, scale.radius, is_around, grid, piece)
         start = stop + 1
     return labels, too_short

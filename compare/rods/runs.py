@@ -85,7 +85,9 @@ def _tally(
             count += 1
         points, tumbling = seen.points[first : first + count, 0], seen.tumbling[first : first + count]
         cell = seen.cell[first]
-        labels, _ = label_path(points, tumbling, Scale(steps[run], 1 / curvature[cell], length[cell]), limits, grid)
+        labels, _ = label_path(
+            points, tumbling, Scale(steps[run], 1 / curvature[cell], length[cell]), limits, grid
+        )
         for pattern in range(_PATTERN_COUNT):
             samples = 0
             for label in labels:

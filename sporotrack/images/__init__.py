@@ -1,0 +1,1 @@
+"""Opening what microscopes save."""

@@ -1,0 +1,1 @@
+"""From an image of the array to a list of pillars."""

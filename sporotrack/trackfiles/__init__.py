@@ -1,0 +1,1 @@
+"""Other trackers' files, in and out."""
