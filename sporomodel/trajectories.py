@@ -46,15 +46,20 @@ def simulate(
     seen = follow_rods(
         array, model or RodModel(), population, schedule, np.array([0, 0.5, 1]), generator, refill=False
     )
-    table = pd.DataFrame(
-        {
-            "track_id": np.repeat(np.arange(rods), frames),
-            "frame": frame,
-            "t_s": frame * float(frame_interval_s),
-        }
+    table = tracks_table(
+        seen.points.reshape(rods, frames, 3, 2), population, seen.cell[::frames], frame_interval_s
     )
-    for prefix, point in (("", 1), ("rear_", 0), ("front_", 2)):
-        table[[f"{prefix}x_um", f"{prefix}y_um"]] = seen.points[:, point]
-    table["length_um"] = population.length_um[seen.cell]
-    table["curvature_per_um"] = population.curvature_per_um[seen.cell]
     return table[seen.rod >= 0].reset_index(drop=True)
+
+
+def tracks_table(
+    points: np.ndarray, population: Population, cells: np.ndarray, frame_interval_s: float
+) -> pd.DataFrame:
+    """The table for rods' rear, middle and front (rods, frames, 3, 2); `cells` are their places in `population`."""
+    rod, frame = np.indices(points.shape[:2]).reshape(2, -1)
+    table = pd.DataFrame({"track_id": rod, "frame": frame, "t_s": frame * float(frame_interval_s)})
+    for prefix, point in (("", 1), ("rear_", 0), ("front_", 2)):
+        table[[f"{prefix}x_um", f"{prefix}y_um"]] = points[:, :, point].reshape(-1, 2)
+    table["length_um"] = population.length_um[cells[rod]]
+    table["curvature_per_um"] = population.curvature_per_um[cells[rod]]
+    return table

@@ -79,6 +79,10 @@ def _timed(
     path: Path, table: pd.DataFrame, own_interval_s: float | None, interval_s: float | None
 ) -> pd.DataFrame:
     frame = table["frame"] if "frame" in table else _frames_from_times(table["t_s"], own_interval_s)
+    if "frame" not in table and interval_s and not own_interval_s:
+        warn(
+            f"{path}: has times but no frames, so its usual time step is taken as one frame of {interval_s:g} s."
+        )
     wrong = frame[~frame.between(0, 1000 * MAX_FRAMES) | (frame != frame.round())]
     if len(wrong):
         raise InputError(
