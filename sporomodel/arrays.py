@@ -33,10 +33,10 @@ class HexLattice:
                     f"A {name} of {value:g} is impossible: pillars would vanish, touch or overlap. "
                     "Give a positive number."
                 )
-        if self.radius_b is not None and self.radius_b >= self.radius + self.gap:
+        if self.radius_b is not None and self.radius_b > self.radius + self.gap + 1e-9:
             raise ModelError(
                 f"Pillars of radius {self.radius_b:g} overlap their neighbours. "
-                f"Keep radius_b below radius + gap = {self.radius + self.gap:g}."
+                f"Keep radius_b within radius + gap = {self.radius + self.gap:g}."
             )
 
     @property

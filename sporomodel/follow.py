@@ -58,7 +58,7 @@ def follow_rods(
     """
     looks, lanes = len(schedule.path), len(schedule.cell)
     seen = Sightings(
-        np.empty((looks, len(body_points), 2)),
+        np.zeros((looks, len(body_points), 2)),
         np.full(looks, -1, dtype=np.int32),
         np.zeros(looks, dtype=np.int32),
         np.zeros(looks, dtype=bool),
@@ -161,6 +161,10 @@ def _follow(
             # only once in a while, which bounds the work where nearly every rod is stuck at once.
             if stop == look and uniform(stream) < 0.05:
                 stop += 1
-            look, number, cell = stop, number + 1, int(uniform(stream) * len(cells))
+            look, number, cell = (
+                stop,
+                number + (seen.rod[stop - 1] == number if stop > schedule.first[lane] else 0),
+                int(uniform(stream) * len(cells)),
+            )
             origin = path[min(look, end - 1)]
     return True

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from .arrays import PillarArray
+from .arrays import Box, PillarArray
 from .errors import ModelError
 from .follow import Schedule, follow_rods
 from .population import Population
@@ -19,12 +19,14 @@ def simulate(
     frames: int = 300,
     frame_interval_s: float = 1.0,
     speed_um_s: float = 2.0,
+    start_um: Box | None = None,
     rng: int | np.random.Generator | None = 0,
 ) -> pd.DataFrame:
     """Let rods glide among pillars, and record them once a frame without noise.
 
     Returns a tracks table with both ends, each rod's length and spontaneous curvature. The track of
-    a rod that gets stuck ends early.
+    a rod that gets stuck ends early. Rods start in the rectangle `start_um` = (x0, y0, x1, y1), by default
+    the array's own field.
 
     >>> from sporomodel import HexLattice
     >>> tracks = simulate(HexLattice(3.5, 6), Population.identical(0.2), rods=2, frames=50)
@@ -40,7 +42,7 @@ def simulate(
     schedule = Schedule(
         frame * float(frame_interval_s * speed_um_s),
         np.arange(rods + 1) * frames,
-        np.tile(np.array(array.field, dtype=float), (rods, 1)),
+        np.tile(np.array(start_um or array.field, dtype=float), (rods, 1)),
         generator.integers(len(population), size=rods),
     )
     seen = follow_rods(

@@ -83,7 +83,9 @@ def _glides(path: Path, ends: np.ndarray, z: np.ndarray, length_um: float) -> bo
         return False
     lag = max(round(0.2 * length_um / np.quantile(abs(np.diff(z)), 0.75).clip(min=1e-9)), 1)
     steps = z[min(lag, len(z) - 1) :] - z[: -min(lag, len(z) - 1)]
-    along = _along_body(steps, ends, min(lag, len(z) - 1))
+    along = np.where(
+        abs(steps) < length_um, _along_body(steps, ends, min(lag, len(z) - 1)), np.nan
+    )  # not across gaps
     if np.isfinite(along).any():
         return bool(
             np.nansum(along * abs(steps)) >= _ALONG_BODY * np.sum(abs(steps[np.isfinite(along)]) ** 2)

@@ -22,7 +22,7 @@ class ClassifierSettings(BaseModel):
         default=0.8, gt=0, le=1, description="Least end-to-end share of a LIN window."
     )
     min_step: float = Field(
-        default=0.25, gt=0, description="Smaller moves are jitter: six times 0.2 µm for a sporozoite."
+        default=0.2, gt=0, description="Smaller moves are jitter: five times 0.2 µm for a sporozoite."
     )
     tumble_turn_rad: float = Field(
         default=1.5, gt=0, description="A sharper turn between chords of 0.6 is a tumble; I(2) reaches 1.2."

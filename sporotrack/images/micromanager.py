@@ -10,10 +10,18 @@ from .stack import Stack
 _FRAME = re.compile(r'"FrameKey-(\d+)-(\d+)-(\d+)"')  # time, channel, slice
 
 
+def sidecar_of(path: Path) -> Path:
+    """Where the metadata of a movie or a folder of frames would be."""
+    return (
+        path / "metadata.txt"
+        if path.is_dir()
+        else path.with_name(f"{path.stem.removesuffix('.ome')}_metadata.txt")
+    )
+
+
 def add_sidecar(stack: Stack, path: Path) -> None:
     """Take times, and a pixel size if the movie has none, from the metadata file of `path`."""
-    stem = path.stem.removesuffix(".ome")
-    sidecar = path / "metadata.txt" if path.is_dir() else path.with_name(f"{stem}_metadata.txt")
+    sidecar = sidecar_of(path)
     if not sidecar.is_file() or "P" in stack.sizes:  # the keys do not tell positions apart
         return
     # An interrupted acquisition leaves the JSON unclosed, so it is searched rather than parsed.

@@ -128,6 +128,10 @@ def open_movie(
                     [to_grey(stack.plane({**index, time_axis: frame, "Z": s})) for s in slices], axis=0
                 )
 
+        if pixel_size_um and stack.pixel_size_um and abs(pixel_size_um / stack.pixel_size_um - 1) > 0.02:
+            warn(
+                f"{path}: its own pixel size of {stack.pixel_size_um:.4g} µm is overridden by {pixel_size_um:g} µm."
+            )
         if frame_interval_s or times is None:
             times = _even(frames, frame_interval_s or stack.frame_interval_s)
         return Movie(

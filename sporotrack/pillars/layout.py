@@ -61,3 +61,27 @@ def describe_pillars(pillars: pd.DataFrame) -> Layout:
     angle = round(float(np.degrees(np.angle(order[fold]))) / fold, 2) % (360 / fold)
     gap = float(np.median(abs(bonds)) - 2 * radius)
     return Layout(len(centres), "hexagonal" if fold == 6 else "square", radius, radius_b, gap, angle)
+
+
+def continued(pillars: pd.DataFrame, field_um: tuple[float, float, float, float]) -> pd.DataFrame:
+    """Add the rows of a regular lattice that stand just outside the field, which cells at its edge meet too."""
+    table = with_kinds(pillars)[["x_um", "y_um", "radius_um", "kind"]]
+    layout = describe_pillars(table)
+    if layout.lattice == "irregular" or layout.gap_um is None:
+        return table
+    spacing, low, high = 2 * layout.radius_um + layout.gap_um, np.array(field_um[:2]), np.array(field_um[2:])
+    for _ in range(3):
+        centres = table[["x_um", "y_um"]].to_numpy()
+        pairs = KDTree(centres).query_pairs(1.22 * spacing, output_type="ndarray")
+        pivot, mirrored = np.concatenate([pairs, pairs[:, ::-1]]).T
+        places = 2 * centres[pivot] - centres[mirrored]  # two steps on, so of the same kind
+        outside = np.maximum(low - places, places - high).max(axis=1) > -layout.radius_um / 2
+        new = table.iloc[mirrored].assign(x_um=places[:, 0], y_um=places[:, 1])[outside]
+        table = pd.concat([table, new], ignore_index=True)
+        radii, everywhere = table["radius_um"].to_numpy(), table[["x_um", "y_um"]].to_numpy()
+        a, b = KDTree(everywhere).query_pairs(2 * radii.max(), output_type="ndarray").T
+        clash = (b >= len(centres)) & (
+            np.linalg.norm(everywhere[a] - everywhere[b], axis=1) < radii[a] + radii[b]
+        )
+        table = table.drop(index=np.unique(b[clash])).reset_index(drop=True)
+    return table

@@ -14,16 +14,10 @@ _ARC_POINTS = 9
 
 def write(tracks: pd.DataFrame, pillars: pd.DataFrame | None, path: Path, pixel_size_um: float) -> None:
     """One line for each cell and frame (a point where its ends are unknown), and an oval for each pillar."""
-    middles = tracks[["x_um", "y_um"]].to_numpy() @ [1, 1j]
-    rears, fronts = (tracks.reindex(columns=END_COLUMNS).to_numpy(float).reshape(-1, 2, 2) @ [1, 1j]).T
     rois = []
-    for track_id, frame, *body in zip(
-        tracks["track_id"], tracks["frame"], rears, middles, fronts, strict=True
-    ):
-        line = np.array(body[1:2]) if np.isnan(body).any() else _arc_through(*body)
-        roi = roifile.ImagejRoi.frompoints(
-            np.column_stack([line.real, line.imag]) / pixel_size_um + IMAGEJ_CORNER_PX
-        )
+    for track_id, frame, arc in zip(tracks["track_id"], tracks["frame"], arcs_through(tracks), strict=True):
+        line = arc if np.ptp(arc, axis=0).any() else arc[:1]
+        roi = roifile.ImagejRoi.frompoints(line / pixel_size_um + IMAGEJ_CORNER_PX)
         roi.roitype = roifile.ROI_TYPE.POLYLINE if len(line) > 1 else roifile.ROI_TYPE.POINT
         roi.name, roi.position = f"track{track_id}-frame{frame}", int(frame) + 1
         rois.append(roi)
@@ -40,9 +34,13 @@ def write(tracks: pd.DataFrame, pillars: pd.DataFrame | None, path: Path, pixel_
     roifile.roiwrite(path, rois, mode="w")
 
 
-def _arc_through(rear: complex, middle: complex, front: complex) -> np.ndarray:
-    """The Möbius map that sends -1, 0 and 1 to the three points sends the line between to their arc."""
-    if len({rear, middle, front}) < 3:
-        return np.array([rear, middle, front])
-    u, back, ahead = np.linspace(-1, 1, _ARC_POINTS), rear - middle, front - middle
-    return middle + 2 * ahead * back * u / ((back + ahead) * u + back - ahead)
+def arcs_through(tracks: pd.DataFrame) -> np.ndarray:
+    """For each row, points (n, 9, 2) on the arc through its rear, middle and front; all the middle if it has no ends."""
+    middle = tracks[["x_um", "y_um"]].to_numpy(float) @ np.array([[1], [1j]])
+    ends = tracks.reindex(columns=END_COLUMNS).to_numpy(float).reshape(-1, 2, 2) @ np.array([1, 1j]) - middle
+    u, back, ahead = np.linspace(-1, 1, _ARC_POINTS), ends[:, :1], ends[:, 1:]
+    # The Möbius map that sends -1, 0 and 1 to the three points sends the line between them to their arc.
+    with np.errstate(all="ignore"):
+        offsets = 2 * ahead * back * u / ((back + ahead) * u + back - ahead)
+    z = middle + np.where(np.isfinite(offsets), offsets, 0)
+    return np.stack([z.real, z.imag], axis=-1)

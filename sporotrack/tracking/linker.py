@@ -1,6 +1,5 @@
 """Following cells from one frame to the next. Lengths are in pixels."""
 
-
 import numpy as np
 
 from ..cells.body import BRIGHTNESS, LENGTH, SIGMA, SLOPE, THETA

@@ -1,0 +1,5 @@
+"""`python -m compare` is `sporo`."""
+
+from .cli import main
+
+main()

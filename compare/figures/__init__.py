@@ -1,0 +1,1 @@
+"""Figures, as matplotlib objects that no window or global state is needed for."""

@@ -1,0 +1,1 @@
+"""Which parameters explain the tracks, and which array would tell more."""

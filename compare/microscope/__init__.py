@@ -1,0 +1,1 @@
+"""The virtual microscope: synthetic images and movies with known truth."""

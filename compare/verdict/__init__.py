@@ -1,0 +1,1 @@
+"""Rods observed as the cells were, and the statistics that compare the two."""
