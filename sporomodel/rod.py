@@ -17,7 +17,7 @@ from .grid import PillarGrid, closest, gather
 from .settings import STEPS_PER_LENGTH
 
 _MIN_CLEARANCE = 0.01  # in rod lengths: a tumble closer to a pillar ends the run
-_PIVOT_TRIES = 200
+_PIVOT_TRIES = 50
 
 
 class Rod(NamedTuple):

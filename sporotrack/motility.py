@@ -47,6 +47,8 @@ def _median(track: pd.DataFrame, column: str) -> float:
 def _summary(track: pd.DataFrame) -> list[object]:
     xy, times = np.array(track[["x_um", "y_um"]], dtype=float, order="C"), track["t_s"].to_numpy(float)
     ends = track.reindex(columns=END_COLUMNS).to_numpy(float).reshape(-1, 2, 2) @ np.array([1, 1j])
+    if "touching" in track:  # the ends of a cell in a clump or at the edge are guesses
+        ends[track["touching"].to_numpy(bool)] = np.nan
     z, length, duration = xy @ np.array([1, 1j]), _median(track, "length_um"), times[-1] - times[0]
     scale = length if length > 0 else _DEFAULT_LENGTH_UM
     path, states = path_of(xy, scale / 10), _states(z, ends, times)
@@ -72,7 +74,7 @@ def _summary(track: pd.DataFrame) -> list[object]:
 def _along_body(steps: np.ndarray, ends: np.ndarray, lag: int) -> np.ndarray:
     """The part of each step that runs along the body; NaN where the ends are unknown."""
     axis = ends[:, 1] - ends[:, 0]
-    axis = axis[lag:] + axis[:-lag] * np.where((axis[lag:] * axis[:-lag].conj()).real < 0, -1, 1)
+    axis = axis[lag:] + axis[:-lag]
     return abs((steps * axis.conj()).real) / np.maximum(abs(axis), 1e-12)
 
 
@@ -106,7 +108,7 @@ def _states(z: np.ndarray, ends: np.ndarray, times: np.ndarray) -> np.ndarray:
         return uniform_filter1d(values, _TOAST_WINDOW, mode="reflect")
 
     speed, moved = mean(abs(steps) / elapsed), mean(abs(steps))
-    along = _along_body(steps, ends, 1)
+    along = np.where(elapsed < 1.5 * np.median(elapsed), _along_body(steps, ends, 1), np.nan)
     sideways = mean(np.where(np.isfinite(along), along, abs(steps))) < _ALONG_BODY * moved
     slower_end = np.minimum(*(mean(np.nan_to_num(abs(np.diff(end)))) for end in ends.T))
     zigzag = mean(np.degrees(abs(turn)) * _TOAST_INTERVAL_S / elapsed) >= _WAVING_DEG_PER_UM_S * speed

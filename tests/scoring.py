@@ -1,8 +1,24 @@
-"""How well found tracks match the truth; shared with the benchmarks."""
+"""How well what is found matches the truth; shared with the benchmarks."""
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 from scipy.spatial import KDTree
+
+from compare import Optics, Scene
+from compare.microscope.experiment import draw_cells, flat_image
+from compare.microscope.render import render_pillars
+from sporomodel import HexLattice
+from sporotrack import (
+    CellSettings,
+    Movie,
+    TrackSettings,
+    find_pillars,
+    measure_cells,
+    open_movie,
+    read_tracks,
+    track_movie,
+)
+from sporotrack.errors import collected_warnings
 
 
 def close_pairs(truth, found, within_um=3.0):
@@ -75,3 +91,43 @@ def pillar_errors(truth, found, size_um):
     radius = abs(found.radius_um.to_numpy()[nearest] / truth.radius_um[whole].to_numpy() - 1)
     false = (KDTree(centres).query(found[["x_um", "y_um"]])[0] > 2).sum()
     return hit.mean(), false, distance[hit].max(initial=0), radius[hit].max(initial=0)
+
+
+def turned_lattice(array, rng, size_um, missing=0.05):
+    """A lattice (radius, gap[, second radius]) at a random angle with some pillars missing, a little beyond the field."""
+    pillars = HexLattice(*array).pillars((-2 * size_um, -2 * size_um, 2 * size_um, 2 * size_um))
+    z = (pillars[["x_um", "y_um"]].to_numpy() @ [1, 1j]) * np.exp(1j * rng.uniform(0, 1))
+    pillars = pillars.assign(x_um=z.real, y_um=z.imag)[rng.random(len(z)) > missing]
+    return pillars[pillars.x_um.between(-10, size_um + 10) & pillars.y_um.between(-10, size_um + 10)]
+
+
+def dic_pillar_errors(array, shear_deg, seed, contrast="dic", size_um=165):
+    rng, optics = np.random.default_rng(seed), Optics()
+    truth, shape = turned_lattice(array, rng, size_um), (round(size_um / optics.pixel_size_um),) * 2
+    image = render_pillars(truth, shape, optics, rng, contrast=contrast, shear_deg=shear_deg)
+    return pillar_errors(
+        truth, find_pillars(Movie.from_array(image, pixel_size_um=optics.pixel_size_um)), (size_um, size_um)
+    )
+
+
+def curvature_errors(optics, count, seed):
+    """Relative errors of the accepted cells, by the midline and by the pixel skeleton; κ = 0.2 ± 0.06 per µm."""
+    rng = np.random.default_rng(seed)
+    image, truth = flat_image(draw_cells(Scene(curvature_per_um=(0.2, 0.06)), count, rng), optics, rng)
+    cells = measure_cells(Movie.from_array(image, pixel_size_um=optics.pixel_size_um)).table.query("accepted")
+    true = truth.curvature_per_um.to_numpy()[
+        KDTree(truth[["x_um", "y_um"]]).query(cells[["x_um", "y_um"]])[1]
+    ]
+    return cells.curvature_per_um.to_numpy() / true - 1, cells.curvature_skeleton_per_um.to_numpy() / true - 1
+
+
+def actin_scores(real_data):
+    """Both shares of kept click pairs on the Greenberg lab's gliding filaments."""
+    stem, pixel = real_data / "greenberg-actin-gliding/regular-actin-pCa-4", 0.10578
+    cells, settings = CellSettings(length_um=(0.8, 20), width_um=0.4), TrackSettings(max_speed_um_s=1.5)
+    with open_movie(stem.with_suffix(".mkv"), pixel_size_um=pixel) as movie, collected_warnings():
+        found = track_movie(movie, cells=cells, settings=settings)
+    clicks = read_tracks(stem.with_suffix(".mdf"), pixel_size_um=pixel, frame_interval_s=1)
+    return click_pairs_on_one_midline(clicks, found.tracks, found.midlines_um), click_pairs_kept(
+        clicks, found.tracks
+    )

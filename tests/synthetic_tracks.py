@@ -4,10 +4,11 @@ import numpy as np
 import pandas as pd
 from scipy.spatial import KDTree
 
-from compare.microscope.experiment import SyntheticExperiment, draw_cells
+from compare.microscope.experiment import SyntheticExperiment, draw_cells, flat_image
 from compare.microscope.scene import Scene
 from compare.verdict.assay import Experiment
 from sporomodel import HexLattice
+from sporotrack import Movie, find_pillars, measure_cells, track_movie
 
 
 def cells_table(scene, rng, count=100):
@@ -26,6 +27,16 @@ def rod_experiment(model, seed, *, point="middle", noise_um=0.15, **scene_option
         tracks[["x_um", "y_um"]] = (rear + 4 * middle + front) / 6 if point == "centroid" else front
     tracks[["x_um", "y_um"]] += rng.normal(0, noise_um, (len(tracks), 2))
     return Experiment(tracks, truth.pillars, cells_table(scene, rng), (0, 0, *scene.size_um))
+
+
+def filmed_experiment(model, seed):
+    """The same through the virtual microscope: tracks, pillars and cells are all measured from images."""
+    truth, rng = SyntheticExperiment(Scene(model=model, idle=0), seed=seed), np.random.default_rng([seed, 99])
+    scene, pixel = truth.scene, truth.scene.optics.pixel_size_um
+    flat = flat_image(draw_cells(scene, 100, rng), scene.optics, rng)[0]
+    cells = measure_cells(Movie.from_array(flat, pixel_size_um=pixel)).table
+    pillars = find_pillars(Movie.from_array(truth.pillar_image(), pixel_size_um=pixel))
+    return Experiment(track_movie(truth.movie, jobs=1).tracks, pillars, cells, (0, 0, *scene.size_um))
 
 
 def random_walk_experiment(seed, cells=40, frames=300, persistence_um=15.0):

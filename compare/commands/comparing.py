@@ -1,5 +1,8 @@
 """`classify`, `compare`, `run` and `demo`."""
 
+import subprocess
+import sys
+from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 
 import pandas as pd
@@ -163,7 +166,11 @@ def run_demo(job: Job) -> str:
     """Make a synthetic experiment in `inputs`, do `run_movie` on its image files, and set the truth beside the result."""
     with result_folder(job, "demo") as results:
         inputs = results.path / "inputs"
-        write_experiment(inputs, Scene(model=job.settings.model), job.seed)
+        with _tracker_compiling(job):
+            write_experiment(inputs, Scene(model=job.settings.model), job.seed)
+            tables = (pd.read_csv(inputs / f"true_{name}.csv") for name in ("tracks", "pillars"))
+            truth = classify(*tables, settings=job.settings.classifier)
+            results.table("true_fractions", truth.fractions.assign(source="truth"))
         warn("This is a synthetic experiment, made from the model itself.")
         answer = _run(
             results,
@@ -176,11 +183,14 @@ def run_demo(job: Job) -> str:
             video=True,
         )
         results.record["movie"]["path"] = str(Path(job.out) / "inputs" / "movie.tif")
-        truth = classify(
-            pd.read_csv(inputs / "true_tracks.csv"),
-            pd.read_csv(inputs / "true_pillars.csv"),
-            settings=job.settings.classifier,
-        )
-        results.table("true_fractions", truth.fractions.assign(source="truth"))
         found = pd.read_csv(results.path / "fractions.csv")
     return f"{answer}\nFrom the movie: {fractions_in_words(found)}.\nFrom the true paths: {fractions_in_words(truth.fractions)}."
+
+
+def _tracker_compiling(job: Job) -> AbstractContextManager[object]:
+    """The demo is a first run, and numba compiles on one core: let a second process fill the cache meanwhile."""
+    if job.workers.threads == 1:
+        return nullcontext()
+    blank = "s.Movie.from_array(numpy.zeros((2, 32, 32)), pixel_size_um=1, frame_interval_s=1)"
+    script = f"import numpy, sporotrack as s; s.track_movie({blank})"
+    return subprocess.Popen([sys.executable, "-P", "-c", script], stderr=subprocess.DEVNULL)

@@ -87,7 +87,7 @@ def gallery(pictures: Sequence[Portrait]) -> Figure:
     ]
     columns = min(max(len(shown), 1), 8)
     figure, axes = panels(max(-(-len(shown) // columns), 1), columns, (1.4, 1.55))
-    figure.set_layout_engine("none")
+    figure.set_layout_engine(None)  # a plain grid needs no solver, which is slow for so many panels
     figure.subplots_adjust(0.01, 0.01, 0.99, 1 - 0.25 / figure.get_figheight(), 0.08, 0.25)
     for ax in axes:
         ax.set_axis_off()

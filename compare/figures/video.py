@@ -78,6 +78,7 @@ def write_overlay(
         grey = cv2.addWeighted(
             pixels := item[1].astype(np.float32), gain, pixels, 0, -gain * low, dtype=cv2.CV_8U
         )
+        grey = cv2.blur(grey, (3, 3))  # noise is what makes a video large
         grey = cv2.resize(grey, None, fx=zoom, fy=zoom) if zoom > 1 else grey
         return painter.paint(grey, item[0], -tracking.drift_um[item[0]] - pixel / 2, f"frame {item[0]}")
 

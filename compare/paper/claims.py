@@ -169,7 +169,7 @@ def _flexible(curves: _Curves) -> Iterator[Claim]:
     }
     peak = GAPS[int(np.argmax(rate["I(1)"]))]
     yield "ρ = 1.3: I(1) tumbles most at intermediate gaps", f"most often at d = {peak}", GAPS[0] < peak < 1.4
-    ratio = (rate["I(1)"] / rate["stiff"])[_GAPS <= 1.4].max()
+    ratio = (rate["I(1)"][_GAPS <= 1.4] / rate["stiff"][_GAPS <= 1.4]).max()
     yield (
         "ρ = 1.3: flexible rods tumble less than stiff ones",
         f"at most {ratio:.2f} times as often for d up to 1.4",

@@ -6,6 +6,8 @@ from collections.abc import Mapping, Sequence
 from importlib.resources import files
 from typing import Any, NamedTuple
 
+import cv2
+import numpy as np
 import pandas as pd
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
@@ -13,6 +15,8 @@ from ..figures.style import PATTERN_COLOURS
 from ..results import Results, to_json
 from .explorer import data_uri
 from .methods import CITATIONS
+
+_LARGE_PNG_BYTES = 1_000_000
 
 
 class Section(NamedTuple):
@@ -47,7 +51,7 @@ def write_report(
         facts=facts,
         warnings=results.warnings,
         sections=[s for s in shown if s.figures or (s.table is not None and len(s.table))],
-        picture=lambda name: data_uri("png", saved[name].read_bytes()),
+        picture=lambda name: _embedded(saved[name].read_bytes()),
         explorer=json.loads(
             to_json({"views": views, "colours": {**PATTERN_COLOURS, "unlabelled": "#CC79A7"}})
         )
@@ -62,6 +66,16 @@ def write_report(
         citations=CITATIONS,
     )
     (results.path / "report.html").write_text(page, encoding="utf-8")
+
+
+def _embedded(png: bytes) -> str:
+    """Figures with a photograph in them are several times smaller as JPEG."""
+    if len(png) < _LARGE_PNG_BYTES:
+        return data_uri("png", png)
+    return data_uri(
+        "jpeg",
+        cv2.imencode(".jpg", cv2.imdecode(np.frombuffer(png, np.uint8), cv2.IMREAD_COLOR))[1].tobytes(),
+    )
 
 
 def _plotly() -> str:

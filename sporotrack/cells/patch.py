@@ -33,7 +33,7 @@ def patch_of(blobs: Blobs, blob: int) -> Patch:
         for i in range(width):
             label = labels[top + j, left + i]
             if label == blob + 1:
-                core[j, i] = max(blobs.smooth[top + j, left + i], 1e-30)
+                core[j, i] = max(blobs.smooth[top + j, left + i] - blobs.level[blob], 1e-30)
             if label:
                 for v in range(max(j - rim, 0), min(j + rim + 1, height)):
                     for u in range(max(i - rim, 0), min(i + rim + 1, width)):
@@ -45,7 +45,7 @@ def patch_of(blobs: Blobs, blob: int) -> Patch:
     for j in range(height):
         for i in range(width):
             if own[j, i] < other[j, i]:
-                index[j, i], values[count] = count, blobs.signal[top + j, left + i]
+                index[j, i], values[count] = count, blobs.signal[top + j, left + i] - blobs.level[blob]
                 count += 1
     at_edge = x == 0 or y == 0 or x + w == labels.shape[1] or y + h == labels.shape[0]
     return Patch(index, values[:count], core, left, top, blobs.noise[blob], at_edge)

@@ -8,10 +8,8 @@ import numpy as np
 from scipy import ndimage
 from skimage.measure import label as label_regions
 
-from .._jit import kernel
+from .growing import OUTLINE_SHARE, Seeds, grow_blobs, remove_hot_pixels
 
-_CORE_SHARE = 0.35  # of the local peak: a blob's outline, so a bright cell is no wider than a dim one
-_OUTLINE_SHARE = 0.5  # of the least peak height: the outline of the very dimmest cells
 _BACKGROUND_WIDTHS = 7  # anything that a disc of this many line widths fits into is background
 _NOISE_TILE_WIDTHS = 40
 
@@ -23,6 +21,7 @@ class Blobs(NamedTuple):
     smooth: np.ndarray
     labels: np.ndarray
     boxes: np.ndarray  # (n, 4): x, y, width, height
+    level: np.ndarray  # (n,) what is left of the background near each blob
     noise: np.ndarray  # (n,) of one pixel near each blob
     slope: np.ndarray  # (n,) how much the background changes across each blob
     width_px: float  # expected width of a cell at half height
@@ -85,22 +84,26 @@ def segment(
     smooth = cv2.GaussianBlur(signal, (0, 0), sigma)
     level, noise = _tile_statistics(smooth, _NOISE_TILE_WIDTHS * width_px)
     noise = np.maximum(noise, least_noise / gain)
-    level_map, least_peak = (
-        cv2.resize(tiles, image.shape[::-1], interpolation=cv2.INTER_LINEAR)
-        for tiles in (level, min_contrast * noise)
+    # Only pixels above the lowest threshold anywhere need a closer look.
+    bright = np.flatnonzero(smooth > (level + OUTLINE_SHARE * min_contrast * noise).min())
+    y, x = np.divmod(bright, image.shape[1])
+    place = [
+        (at + 0.5) * tiles / size - 0.5
+        for at, tiles, size in zip((y, x), level.shape, image.shape, strict=True)
+    ]
+    ground, local_noise = (
+        ndimage.map_coordinates(t, place, float, order=1, mode="nearest") for t in (level, noise)
     )
-    signal -= level_map
-    smooth -= level_map
-    if glow is not None:
-        least_peak += glow
-    _remove_hot_pixels(
-        signal, smooth, least_peak, cv2.getGaussianKernel(2 * round(3 * sigma) + 1, sigma).ravel()
-    )
-    labels, boxes = _cores(smooth, least_peak, max(2, round(1.3 * width_px)))
-    x, y = (boxes[:, :2] + boxes[:, 2:] // 2).T
+    seeds = Seeds(y, x, ground, min_contrast * local_noise + (0 if glow is None else glow[y, x]))
+    remove_hot_pixels(signal, smooth, seeds, cv2.getGaussianKernel(2 * round(3 * sigma) + 1, sigma).ravel())
+    labels = np.zeros(smooth.shape, dtype=np.int32)
+    found = grow_blobs(smooth, seeds, max(2, round(1.3 * width_px)), labels)
+    boxes, seed = found[:, :4].copy(), found[:, 4]
     slope = [np.ptp(floor[top : top + h, left : left + w]) for left, top, w, h in boxes.tolist()]
-    pixel_noise = least_peak[y, x].astype(float) * gain / min_contrast
-    return Blobs(signal, smooth, labels, boxes, pixel_noise, np.array(slope, dtype=float), float(width_px))
+    pixel_noise = seeds.least_peak[seed] * gain / min_contrast
+    return Blobs(
+        signal, smooth, labels, boxes, ground[seed], pixel_noise, np.array(slope, float), float(width_px)
+    )
 
 
 def from_mask(mask: np.ndarray, width_px: float) -> Blobs:
@@ -112,7 +115,14 @@ def from_mask(mask: np.ndarray, width_px: float) -> Blobs:
     smooth = cv2.GaussianBlur(signal, (0, 0), 0.36 * width_px)
     boxes = np.array(found, dtype=np.int64).reshape(-1, 4)
     return Blobs(
-        signal, smooth, labels, boxes, np.full(len(boxes), 0.05), np.zeros(len(boxes)), float(width_px)
+        signal,
+        smooth,
+        labels,
+        boxes,
+        np.zeros(len(boxes)),
+        np.full(len(boxes), 0.05),
+        np.zeros(len(boxes)),
+        float(width_px),
     )
 
 
@@ -127,66 +137,3 @@ def _tile_statistics(smooth: np.ndarray, tile_px: float) -> tuple[np.ndarray, np
     ordered = np.sort(tiles.reshape(*tiles.shape[:2], -1), axis=-1)
     low, middle, high = (ordered[..., round(q * samples**2)] for q in (0.16, 0.5, 0.69))
     return np.ascontiguousarray(middle), (high - low) / 1.5  # these quantiles are -1 and +0.5 deviations
-
-
-@kernel
-def _remove_hot_pixels(
-    signal: np.ndarray, smooth: np.ndarray, least_peak: np.ndarray, blur: np.ndarray
-) -> None:
-    """Flatten pixels that tower over all their neighbours, as no optical image does."""
-    height, width = signal.shape
-    reach = len(blur) // 2
-    for y in range(height):
-        for x in range(width):
-            if smooth[y, x] < 0.5 * least_peak[y, x] or signal[y, x] < 2 * smooth[y, x]:
-                continue
-            highest = total = 0.0
-            for j in range(max(y - 1, 0), min(y + 2, height)):
-                for i in range(max(x - 1, 0), min(x + 2, width)):
-                    if i != x or j != y:
-                        highest, total = max(highest, signal[j, i]), total + signal[j, i]
-            if signal[y, x] > 2.5 * highest + least_peak[y, x]:
-                excess = signal[y, x] - total / 8
-                signal[y, x] -= excess
-                for j in range(max(y - reach, 0), min(y + reach + 1, height)):
-                    for i in range(max(x - reach, 0), min(x + reach + 1, width)):
-                        smooth[j, i] -= excess * blur[j - y + reach] * blur[i - x + reach]
-
-
-def _cores(smooth: np.ndarray, least_peak: np.ndarray, reach: int) -> tuple[np.ndarray, np.ndarray]:
-    """Connected regions above a share of the local peak that hold such a peak themselves; halos do not."""
-    local_peak = cv2.dilate(smooth, np.ones((2 * reach + 1,) * 2, np.uint8))
-    labels = np.zeros(smooth.shape, dtype=np.int32)
-    return labels, _flood(smooth, local_peak, least_peak, labels)
-
-
-@kernel
-def _flood(
-    smooth: np.ndarray, local_peak: np.ndarray, least_peak: np.ndarray, labels: np.ndarray
-) -> np.ndarray:
-    height, width = smooth.shape
-    queue, boxes = (
-        np.empty(smooth.size, dtype=np.int64),
-        np.empty((smooth.size // 4 + width + height, 4), np.int64),
-    )
-    count = 0
-    for y in range(height):
-        for x in range(width):
-            if smooth[y, x] <= least_peak[y, x] or smooth[y, x] < local_peak[y, x] or labels[y, x]:
-                continue
-            count += 1
-            labels[y, x], queue[0], head, tail = count, y * width + x, 0, 1
-            left, right, top, bottom = x, x, y, y
-            while head < tail:
-                v, u = divmod(queue[head], width)
-                head += 1
-                left, right, top, bottom = min(left, u), max(right, u), min(top, v), max(bottom, v)
-                for j in range(max(v - 1, 0), min(v + 2, height)):
-                    for i in range(max(u - 1, 0), min(u + 2, width)):
-                        outline = max(_CORE_SHARE * local_peak[j, i], _OUTLINE_SHARE * least_peak[j, i])
-                        if labels[j, i] == 0 and smooth[j, i] > outline:
-                            labels[j, i], queue[tail] = count, j * width + i
-                            tail += 1
-            boxes[count - 1, 0], boxes[count - 1, 1] = left, top
-            boxes[count - 1, 2], boxes[count - 1, 3] = right - left + 1, bottom - top + 1
-    return boxes[:count].copy()

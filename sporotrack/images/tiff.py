@@ -21,11 +21,10 @@ def read(path: Path, resources: ExitStack) -> list[Stack]:
     tif = resources.enter_context(tifffile.TiffFile(path))
     _refuse_truncated(path, tif)
     series = [s for s in tif.series if not s.keyframe.is_reduced] or tif.series
-    if len(series) > 1 and len({(s.kind, s.shape) for s in series}) == 1 and series[0].kind == "shaped":
-        # Frames that were appended one at a time each claim to be a series.
-        if series[0].ndim == 2:
-            frames = {"I": len(series), "Y": series[0].shape[0], "X": series[0].shape[1]}
-            return [calibrate(Stack(frames, lambda index: series[index.get("I", 0)].asarray()), tif, 0)]
+    # Frames that were appended one at a time each claim to be a series.
+    if len(series) > 1 and {(s.kind, s.shape) for s in series} == {("shaped", series[0].shape[-2:])}:
+        frames = {"I": len(series), "Y": series[0].shape[0], "X": series[0].shape[1]}
+        return [calibrate(Stack(frames, lambda index: series[index.get("I", 0)].asarray()), tif, 0)]
     return [calibrate(_stack(path, tif, s), tif, number) for number, s in enumerate(series)]
 
 

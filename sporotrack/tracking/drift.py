@@ -1,5 +1,7 @@
 """Stage drift, from what stands still: the background, or the pillars before and after. Never from cells."""
 
+from collections.abc import Iterator
+
 import cv2
 import numpy as np
 import pandas as pd
@@ -27,15 +29,16 @@ def landmarks(image: np.ndarray, cells: np.ndarray, width_px: float) -> np.ndarr
     return marks
 
 
-def background_drift(marks: list[np.ndarray], width_px: float) -> np.ndarray | None:
+def background_drift(marks: Iterator[np.ndarray], width_px: float) -> np.ndarray | None:
     """The shift (x, y) in pixels of each key frame against the first; None if nothing in the ground shows it."""
-    size = [fft.next_fast_len(n, real=True) for n in marks[0].shape]
-    first, shifts, reach = fft.rfft2(marks[0], size).conj(), [np.zeros(2)], round(_SEARCH_WIDTHS * width_px)
-    for later in marks[1:]:
+    start = next(marks)
+    size = [fft.next_fast_len(n, real=True) for n in start.shape]
+    first, shifts, reach = fft.rfft2(start, size).conj(), [np.zeros(2)], round(_SEARCH_WIDTHS * width_px)
+    for later in marks:
         match = fft.irfft2(fft.rfft2(later, size) * first, size)
         # What two unrelated frames would give: each pixel's product is noise, and neighbours are alike.
         chance = (
-            np.sqrt(np.sum(later.astype(float) ** 2) * np.mean(marks[0].astype(float) ** 2) * np.pi)
+            np.sqrt(np.sum(later.astype(float) ** 2) * np.mean(start.astype(float) ** 2) * np.pi)
             * width_px
             * 0.6
         )

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Callable
 from concurrent.futures import Executor, ThreadPoolExecutor
 from dataclasses import dataclass
-from itertools import chain
+from itertools import chain, repeat
 
 import numpy as np
 import pandas as pd
@@ -130,11 +130,11 @@ def _survey(
 
     def inspect(image: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         frame = detector.in_image(image)
-        return frame.blobs.labels, landmarks(image, cell_mask(frame, detector.longest_px), detector.width_px)
+        return frame.blobs.labels, cell_mask(frame, detector.longest_px)
 
-    labels, marks = zip(*pool.map(inspect, images), strict=True)
+    labels, cells = zip(*pool.map(inspect, images), strict=True)
     if drift_px is None:
-        shifts = background_drift(list(marks), detector.width_px)
+        shifts = background_drift(map(landmarks, images, cells, repeat(detector.width_px)), detector.width_px)
         shifts = np.zeros((len(keys), 2)) if shifts is None else shifts
         drift_px = np.column_stack([np.interp(np.arange(len(movie)), keys, axis) for axis in shifts.T])
     return drift_px, find_scenery(images, list(labels), drift_px[keys], detector)
