@@ -51,7 +51,7 @@ def reading(path: Path, kind: str) -> Iterator[None]:
     """Turn whatever a library raises on a damaged file into an `InputError`."""
     try:
         yield
-    except InputError:
+    except (InputError, DataWarning):
         raise
     except FileNotFoundError:
         raise InputError(f"{path}: there is no such file. Check the path.") from None

@@ -8,6 +8,7 @@ import numpy as np
 from ._jit import kernel
 
 _CORNER_RAD = 1.7  # a sharper turn in one step is a reversal, not part of a circle
+_OUT_OF_ROUND = 0.15
 _UNWIND_RAD = 0.8  # turning back by this much ends a circle
 
 
@@ -55,8 +56,30 @@ def path_of(track: np.ndarray, least_step: float) -> Path:
 
 
 @kernel
+def _place_at(path: Path, distance: float) -> complex:
+    k, last = 0, len(path.along) - 1
+    while last - k > 1:
+        middle = (k + last) // 2
+        k, last = (middle, last) if path.along[middle] <= distance else (k, middle)
+    share = (distance - path.along[k]) / (path.along[last] - path.along[k])
+    a, b = complex(path.points[k, 0], path.points[k, 1]), complex(path.points[last, 0], path.points[last, 1])
+    return a + share * (b - a)
+
+
+@kernel
+def _is_round(path: Path, start: float, curvature: float) -> bool:
+    """Whether a full turn is a circle and no wandering loop: points half a turn apart are a diameter apart."""
+    for quarter in range(5):
+        here = start + quarter * math.pi / 4 / curvature
+        across = abs(_place_at(path, here + math.pi / curvature) - _place_at(path, here))
+        if abs(across * curvature / 2 - 1) > _OUT_OF_ROUND:
+            return False
+    return True
+
+
+@kernel
 def circle_curvatures(path: Path) -> np.ndarray:
-    """The mean curvature of each full turn that the path makes in one sense, in rising order."""
+    """The mean curvature of each full circle that the path draws, in rising order."""
     found, count = np.empty(len(path.turn)), 0
     wound = furthest = start = 0.0
     for k in range(1, len(path.turn) - 1):
@@ -69,9 +92,10 @@ def circle_curvatures(path: Path) -> np.ndarray:
         elif abs(wound) >= 2 * math.pi:
             end, place = (path.along[k] + path.along[k + 1]) / 2, count
             curvature = abs(wound) / (end - start)
-            while place > 0 and found[place - 1] > curvature:
-                found[place], place = found[place - 1], place - 1
-            found[place], count = curvature, count + 1
+            if _is_round(path, start, curvature):
+                while place > 0 and found[place - 1] > curvature:
+                    found[place], place = found[place - 1], place - 1
+                found[place], count = curvature, count + 1
             wound *= 1 - 2 * math.pi / abs(wound)  # the surplus begins the next circle
             furthest, start = abs(wound), end - abs(wound) / curvature
     return found[:count]

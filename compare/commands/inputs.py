@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from sporomodel import ModelError, PillarList
@@ -117,7 +118,7 @@ def pillars_table(path: Path, settings: Settings, pixel_size_um: float | None = 
         pixel_size_um=given.pixel_size_um or (pixel_size_um if is_in_pixels else None),
         unit=given.pillar_unit,
     )
-    pillars[["x_um", "y_um"]] += settings.pillars.offset_um
+    pillars[["x_um", "y_um"]] += np.array(settings.pillars.offset_um)
     try:
         PillarList(pillars)
     except ModelError as error:

@@ -1,6 +1,7 @@
 """`simulate`, `sweep` and `paper`."""
 
 from collections.abc import Sequence
+from dataclasses import asdict
 from pathlib import Path
 
 import numpy as np
@@ -46,7 +47,7 @@ def run_simulation(
     if (cells is None) == (curvature_per_um is None):
         raise InputError("Give either --cells or --curvature.")
     options = {
-        "lattice": lattice and vars(lattice).copy(),
+        "lattice": lattice and asdict(lattice),
         "curvature_per_um": curvature_per_um,
         "rods": rods,
         "frames": frames,
@@ -192,11 +193,11 @@ def run_sweep(
         results.figure(
             "fractions",
             fraction_curves(
-                {f"radius {r:g} {unit}": rows for r, rows in swept.fractions.groupby("radius")}, unit
+                {f"radius {r:g} ({unit})": rows for r, rows in swept.fractions.groupby("radius")}, unit
             ),
         )
         if job.settings.model.coated:
-            by_radius = {f"radius {r:g} {unit}": rows for r, rows in swept.sectors.groupby("radius")}
+            by_radius = {f"radius {r:g} ({unit})": rows for r, rows in swept.sectors.groupby("radius")}
             results.figure(
                 "sectors",
                 error_curves(

@@ -7,6 +7,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap, LogNorm
 from matplotlib.figure import Figure
+from matplotlib.ticker import NullFormatter
 
 from ..inference.prior import LOGARITHMIC
 from .style import PATTERN_COLOURS, SERIES_COLOURS, colour_legend, panels
@@ -49,6 +50,9 @@ def corner_plot(posterior: pd.DataFrame, intervals: pd.DataFrame) -> Figure:
                 ylim=(y["prior_low"], y["prior_high"]),
                 ylabel=_LABELS[y.name] if j == 0 else None,
             )
+        for axis in (ax.xaxis, ax.yaxis):
+            if axis.get_scale() == "log":
+                axis.set(major_formatter="{x:g}", minor_formatter=NullFormatter())
     return figure
 
 

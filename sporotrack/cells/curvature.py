@@ -29,7 +29,7 @@ def circumcircle_curvature(points: np.ndarray) -> np.ndarray:
 
 def is_s_shaped(midlines: np.ndarray) -> np.ndarray:
     """Whether each midline (..., n, 2) clearly turns one way and also the other."""
-    steps = np.diff(midlines @ np.array([1, 1j]), axis=-1)
+    steps = np.diff(midlines[..., ::3, :] @ np.array([1, 1j]), axis=-1)
     turns = np.angle(steps[..., 1:] * steps[..., :-1].conj())
     return np.minimum(turns.clip(min=0).sum(axis=-1), -turns.clip(max=0).sum(axis=-1)) > _S_TURN_RAD
 

@@ -93,7 +93,8 @@ def _fit_from(
     deviation[BRIGHTNESS], deviation[FLOOR] = 1e3 * body[BRIGHTNESS], 0.05 * body[BRIGHTNESS]
     deviation[SLOPE], deviation[BULGE], deviation[TAPER] = 0.3, 0.3, 0.3 if precise else 0.02
     prior, image = Prior(body.copy(), deviation), np.zeros(len(patch.values))
-    error = pixel_error(patch.noise, body[BRIGHTNESS])
+    # A cell's lumps span many pixels at high magnification, and must not count once for each.
+    error = pixel_error(patch.noise, body[BRIGHTNESS] * (max(body[SIGMA], 1.0) if precise else 1.0))
     refine(body, prior, patch.index, patch.values, error, 1e-4 if precise else 1.5, image)
     for p in range(len(image)):
         image[p] -= patch.values[p]

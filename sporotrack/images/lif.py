@@ -30,8 +30,9 @@ def _stack(image: Any) -> Stack:
     def plane(index: Index) -> np.ndarray:
         return image.frame(**{own_names[axis]: at for axis, at in index.items() if axis in own_names})
 
-    stack = Stack(sizes, plane, square_pixel(step("X", 1e6), step("Y", 1e6)), step("T", 1), name=image.name)
-    stack.is_xy = [axis for axis in sizes if axis != "S"][-2:] == ["Y", "X"]
+    is_xy = [axis for axis in sizes if axis != "S"][-2:] == ["Y", "X"]
+    pixel_size = square_pixel(step("X", 1e6), step("Y", 1e6) if is_xy else None)
+    stack = Stack(sizes, plane, pixel_size, step("T", 1), name=image.name, is_xy=is_xy)
     stamps = image.timestamps
     if len(stamps) == math.prod(size for axis, size in sizes.items() if axis not in "YXS"):
         stack.time_s = lambda index: (stamps[flat_index(index, sizes)] - stamps[0]) / np.timedelta64(1, "s")

@@ -13,6 +13,7 @@ Choice = int | str | None
 _FLAGS = {"C": "--channel", "P": "--position", "Z": "--z"}
 _COLOURS = ("red", "green", "blue")
 _LISTED = 12
+_CODEC_TINT = 8  # grey levels by which lossy compression colours a grey picture
 
 
 def choose_series(path: Path, stacks: list[Stack], position: Choice) -> tuple[Stack, Choice]:
@@ -37,7 +38,7 @@ def choose_index(path: Path, stack: Stack, time_axis: str, choices: Mapping[str,
         )
     for axis, flag in flags.items():
         size = stack.sizes.get(axis, 1)
-        if size > 1:
+        if size > 1 and axis != time_axis:
             names = stack.channels if axis == "C" and len(stack.channels) == size else [""] * size
             index[axis] = _pick(path, flag, choices[axis], names)
         elif choices[axis] is not None and axis != "C":
@@ -57,7 +58,8 @@ def grey_converter(path: Path, sample: np.ndarray, channel: Choice) -> Callable[
         ]
         spread = colours.std(axis=0)
         used = np.flatnonzero(spread >= 0.1 * spread.max())
-        if spread.max() == 0 or np.corrcoef(colours[:, used].T).min() > 0.8:
+        is_grey = np.quantile(np.ptp(colours, axis=1), 0.999) <= _CODEC_TINT * (sample.dtype == np.uint8)
+        if is_grey or spread.max() == 0 or np.corrcoef(colours[:, used].T).min() > 0.8:
             return lambda plane: (sum(plane[..., c].astype(np.float32) for c in used) / len(used)).astype(
                 plane.dtype
             )

@@ -34,7 +34,7 @@ from .glide import slid
 MAX_IN_CLUMP = 10
 _SLIDES = 15
 _SUPPORT_ALONE, _SUPPORT_SHARED = 0.25, 0.5  # share of a body's light that must be there for it alone
-_SEARCH_ERROR = 0.25  # share of the brightness by which a merely slid body may be wrong
+_SEARCH_ERROR = 0.5  # share of the brightness by which a merely slid body may be wrong
 _CHANGE_COST, _SURPRISE_COST, _REVERSAL_COST = (
     3.0,
     8.0,
