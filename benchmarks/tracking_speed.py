@@ -50,7 +50,8 @@ def main() -> None:
     (seconds, memory), (long_seconds, long_memory) = results
     print(f"ours {seconds:.1f} s, trackpy {baseline:.1f} s: {baseline / seconds:.1f} times as fast")
     print(
-        f"ten times the frames: {long_seconds / seconds:.1f} times the time, {long_memory / memory:.2f} times {memory:.0f} MB"
+        f"ten times the frames: {long_seconds / seconds:.1f} times the time, "
+        f"{long_memory / memory:.2f} times {memory:.0f} MB"
     )
 
 

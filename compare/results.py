@@ -140,7 +140,8 @@ def result_folder(
         _publish(staging, out, job.overwrite, command, {path.resolve() for path in sources})
     except OSError as error:
         raise InputError(
-            f"{job.out}: the results could not be written ({error.strerror or error}). Free some space, or give another folder."
+            f"{job.out}: the results could not be written ({error.strerror or error}). "
+            "Free some space, or give another folder."
         ) from None
     finally:
         shutil.rmtree(staging, ignore_errors=True)

@@ -83,7 +83,10 @@ class FitSettings(BaseModel):
 
 
 class Settings(BaseModel):
-    """All settings, by section. `Settings(model={"max_curvature": 2})` changes one and keeps the other defaults."""
+    """All settings, by section.
+
+    `Settings(model={"max_curvature": 2})` changes one and keeps the other defaults.
+    """
 
     model_config = _STRICT
 

@@ -118,5 +118,6 @@ def _refuse_overlaps(rows: np.ndarray) -> None:
         i, j = np.argwhere(overlap)[0]
         places = " and ".join(f"({rows[p, 0]:.1f}, {rows[p, 1]:.1f})" for p in (i, other[i, j]))
         raise ModelError(
-            f"The pillars at {places} overlap. Check that radii are not diameters and that no row is repeated."
+            f"The pillars at {places} overlap. "
+            "Check that radii are not diameters and that no row is repeated."
         )

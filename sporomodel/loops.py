@@ -25,7 +25,7 @@ def _count(path: np.ndarray, spacing: float, reach: float, needed: float) -> int
     # Sites within one lattice constant of a point differ in their indices modulo 4, so 16 slots do.
     last_step = np.full((4, 4), -2)
     winding, low, high = np.zeros((4, 4)), np.zeros((4, 4)), np.zeros((4, 4))
-    looped = {(np.int64(0), np.int64(0))}
+    looped = {(0, 0)}  # tells numba the type
     looped.clear()
     row_height = spacing * math.sqrt(3) / 2
     for step in range(1, len(path)):

@@ -57,7 +57,9 @@ def simulate(
 def tracks_table(
     points: np.ndarray, population: Population, cells: np.ndarray, frame_interval_s: float
 ) -> pd.DataFrame:
-    """The table for rods' rear, middle and front (rods, frames, 3, 2); `cells` are their places in `population`."""
+    """The table for rods' rear, middle and front (rods, frames, 3, 2); `cells` are their places in
+    `population`.
+    """
     rod, frame = np.indices(points.shape[:2]).reshape(2, -1)
     table = pd.DataFrame({"track_id": rod, "frame": frame, "t_s": frame * float(frame_interval_s)})
     for prefix, point in (("", 1), ("rear_", 0), ("front_", 2)):

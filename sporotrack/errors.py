@@ -60,5 +60,6 @@ def reading(path: Path, kind: str) -> Iterator[None]:
     except Exception as error:
         detail = " ".join(str(error).split())[:100] or type(error).__name__
         raise InputError(
-            f"{path}: cannot be read as {kind}; it may be truncated or damaged ({detail}). Copy or export it again."
+            f"{path}: cannot be read as {kind}; it may be truncated or damaged ({detail}). "
+            "Copy or export it again."
         ) from error

@@ -68,7 +68,9 @@ def _place_at(path: Path, distance: float) -> complex:
 
 @kernel
 def _is_round(path: Path, start: float, curvature: float) -> bool:
-    """Whether a full turn is a circle and no wandering loop: points half a turn apart are a diameter apart."""
+    """Whether a full turn is a circle and no wandering loop: points half a turn apart are a
+    diameter apart.
+    """
     for quarter in range(5):
         here = start + quarter * math.pi / 4 / curvature
         across = abs(_place_at(path, here + math.pi / curvature) - _place_at(path, here))

@@ -94,7 +94,9 @@ def pillar_errors(truth, found, size_um):
 
 
 def turned_lattice(array, rng, size_um, missing=0.05):
-    """A lattice (radius, gap[, second radius]) at a random angle with some pillars missing, a little beyond the field."""
+    """A lattice (radius, gap[, second radius]) at a random angle with some pillars missing, a
+    little beyond the field.
+    """
     pillars = HexLattice(*array).pillars((-2 * size_um, -2 * size_um, 2 * size_um, 2 * size_um))
     z = (pillars[["x_um", "y_um"]].to_numpy() @ [1, 1j]) * np.exp(1j * rng.uniform(0, 1))
     pillars = pillars.assign(x_um=z.real, y_um=z.imag)[rng.random(len(z)) > missing]
@@ -111,7 +113,9 @@ def dic_pillar_errors(array, shear_deg, seed, contrast="dic", size_um=165):
 
 
 def curvature_errors(optics, count, seed):
-    """Relative errors of the accepted cells, by the midline and by the pixel skeleton; κ = 0.2 ± 0.06 per µm."""
+    """Relative errors of the accepted cells, by the midline and by the pixel skeleton; κ = 0.2 ±
+    0.06 per µm.
+    """
     rng = np.random.default_rng(seed)
     image, truth = flat_image(draw_cells(Scene(curvature_per_um=(0.2, 0.06)), count, rng), optics, rng)
     cells = measure_cells(Movie.from_array(image, pixel_size_um=optics.pixel_size_um)).table.query("accepted")

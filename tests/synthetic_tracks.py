@@ -1,4 +1,6 @@
-"""Synthetic track tables of known origin, made without the comparison's observer; shared with the benchmarks."""
+"""Synthetic track tables of known origin, made without the comparison's observer; shared with the
+benchmarks.
+"""
 
 import numpy as np
 import pandas as pd

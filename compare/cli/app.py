@@ -14,7 +14,8 @@ import compare
 from .flags import OUTPUT, Flag
 
 app = typer.Typer(
-    help="Track sporozoites in pillar arrays and compare them with the bent-rod model. Start with: sporo demo -o demo",
+    help="Track sporozoites in pillar arrays and compare them with the bent-rod model. Start with: "
+    "sporo demo -o demo",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,

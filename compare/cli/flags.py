@@ -75,7 +75,8 @@ TRACK_FILE = _group(
         "columns",
         str,
         "input.columns",
-        "Columns of a table, with units, as track_id=A,frame=B,x_um=C,y_um=D (or t_s, x_px, y_px). Default: recognised by name.",
+        "Columns of a table, with units, as track_id=A,frame=B,x_um=C,y_um=D (or t_s, x_px, y_px). "
+        "Default: recognised by name.",
     ),
 )
 CELLS = _group(
@@ -123,7 +124,8 @@ PILLAR_IMAGE = _group(
         "pillar_channel",
         str,
         "input.pillar_channel",
-        "Channel that shows the pillars, by number from 0 or by name; without --pillars, of the movie. Default: the only one.",
+        "Channel that shows the pillars, by number from 0 or by name; "
+        "without --pillars, of the movie. Default: the only one.",
     ),
 )
 KIND = _group(

@@ -139,7 +139,8 @@ def design(
     versus: Annotated[
         str | None,
         option(
-            "How the rival rod differs, as max_curvature=2,beta=1, in the model's units. Default: the other kind."
+            "How the rival rod differs, as max_curvature=2,beta=1, in the model's units. Default: "
+            "the other kind."
         ),
     ] = None,
     runs: Annotated[int, option("Number of rods of each kind in each array. Default: 300.")] = 300,
@@ -170,7 +171,8 @@ def paper(
     runs: Annotated[
         int,
         option(
-            "Number of runs at each 2D point (the paper has 50); 3D gets a third (the paper has 150). Default: 450."
+            "Number of runs at each 2D point (the paper has 50); "
+            "3D gets a third (the paper has 150). Default: 450."
         ),
     ] = 450,
 ) -> str:

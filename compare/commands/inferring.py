@@ -17,14 +17,16 @@ from .inputs import Paths, cells_table, pillars_table, tracks_table
 
 
 def run_fit(tracks: Paths, pillars: Paths, job: Job, *, cells: Paths = ()) -> str:
-    """Fit the flexible rod to one or more track files; `pillars` and `cells` are one for all, or one for each.
+    """Fit the flexible rod to one or more track files; `pillars` and `cells` are one for all, or
+    one for each.
 
     Until it finishes, its simulations are kept in a folder beside `job.out`, from which it resumes.
     """
     for flag, files in (("--pillars", pillars), ("--cells", cells or [""])):
         if len(files) not in (1, len(tracks)):
             raise InputError(
-                f"{flag}: {len(files)} files for {len(tracks)} track files. Give one for all, or one for each."
+                f"{flag}: {len(files)} files for {len(tracks)} track files. "
+                "Give one for all, or one for each."
             )
     out = Path(job.out).resolve()
     checkpoint = out.with_name(f"{out.name}.resume")

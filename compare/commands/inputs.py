@@ -75,7 +75,10 @@ def chosen_frames(settings: Settings) -> slice:
 def measured_images(
     images: Sequence[Path], settings: Settings, masks: Sequence[Path] = (), *, beside: bool = False
 ) -> Iterator[tuple[Movie, int, Cells]]:
-    """The cells of each image, with the open image and the frame. Of a stack, `--frames` or else the first."""
+    """The cells of each image, with the open image and the frame.
+
+    Of a stack, `--frames` or else the first.
+    """
     if masks and len(masks) != len(images):
         raise InputError(
             f"--masks: {len(masks)} masks for {len(images)} images. Give one for each, in the same order."
@@ -86,7 +89,8 @@ def measured_images(
             whole_stack = settings.input.frames is not None and not beside
             if len(image) > 1 and not whole_stack:
                 warn(
-                    f"{path}: only its first frame is measured, so that no cell counts twice. `sporo curvature --frames` takes more."
+                    f"{path}: only its first frame is measured, so that no cell counts twice. "
+                    "`sporo curvature --frames` takes more."
                 )
             frames = range(len(image))[chosen_frames(settings)] if whole_stack else range(1)
             if not frames:

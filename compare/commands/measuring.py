@@ -99,7 +99,10 @@ def run_import(file: str | Path, job: Job) -> str:
 def run_export(
     tracks: str | Path, format: ExportFormat, job: Job, *, pillars: str | Path | None = None
 ) -> str:
-    """Write tracks for Fiji or Excel. The movie's pixel size is taken from the run.json beside them, if not given."""
+    """Write tracks for Fiji or Excel.
+
+    The movie's pixel size is taken from the run.json beside them, if not given.
+    """
     if format not in _EXPORTS:
         raise InputError(f"--format: there is no format {format!r}. Give one of {', '.join(_EXPORTS)}.")
     movie = read_record(Path(tracks).parent).get("movie", {})

@@ -41,7 +41,9 @@ def run_simulation(
     video: bool = False,
     helix: HelixModel | None = None,
 ) -> str:
-    """Simulate rods in a `lattice` or among `pillars`, drawn from `cells` or of one curvature; with `helix`, in 3D."""
+    """Simulate rods in a `lattice` or among `pillars`, drawn from `cells` or of one curvature; with
+    `helix`, in 3D.
+    """
     if (lattice is None) == (pillars is None):
         raise InputError("Give either --radius and --gap, or --pillars.")
     if (cells is None) == (curvature_per_um is None):
@@ -64,7 +66,8 @@ def run_simulation(
         if helix:
             if lattice is None or cells or video or rods < 1 or speed_um_s <= 0:
                 raise InputError(
-                    "--3d needs --radius, --gap, --curvature and a positive --runs and --speed, and makes no --movie."
+                    "--3d needs --radius, --gap, --curvature and a positive --runs and --speed, "
+                    "and makes no --movie."
                 )
             return _simulate_helices(
                 results, lattice, float(population.curvature_per_um[0]), helix, rods, speed_um_s, job.seed
@@ -72,7 +75,8 @@ def run_simulation(
         table = pillars_table(Path(pillars), job.settings) if pillars else None
         array = lattice or PillarList(table)
         interval = job.settings.input.frame_interval_s or 1.0
-        field = lattice and (0.0, 0.0, _START_SPACINGS * lattice.spacing, _START_SPACINGS * lattice.spacing)
+        side = _START_SPACINGS * lattice.spacing if lattice else None
+        field = (0.0, 0.0, side, side) if side else None
         tracks = simulate(
             array,
             population,
@@ -108,7 +112,8 @@ def run_simulation(
         stuck = rods - int((tracks["frame"] == frames - 1).sum())
         if stuck:
             warn(
-                f"{stuck} of {rods} rods got stuck, so their tracks end early: the mean is {len(tracks) / rods:.0f} of {frames} frames."
+                f"{stuck} of {rods} rods got stuck, so their tracks end early: "
+                f"the mean is {len(tracks) / rods:.0f} of {frames} frames."
             )
     return f"{rods} simulated rods, {len(tracks)} points."
 
@@ -160,7 +165,10 @@ def _simulate_helices(
         results.table(name, rows)
     shown = tracks[int(counts["cylinders_looped"].argmax())].head(_PICTURED_LENGTHS * STEPS_PER_LENGTH // 5)
     results.figure("path_3d", helix_path(shown[["x_um", "y_um", "z_um"]].to_numpy(), cylinders, "µm"))
-    return f"{rods} simulated 3D rods loop around {counts['cylinders_looped'].mean():.2f} cylinders each, over a mean path of {counts['path_length_um'].mean():.0f} µm."
+    return (
+        f"{rods} simulated 3D rods loop around {counts['cylinders_looped'].mean():.2f} cylinders each, "
+        f"over a mean path of {counts['path_length_um'].mean():.0f} µm."
+    )
 
 
 def run_sweep(
@@ -205,11 +213,16 @@ def run_sweep(
                 ),
             )
     shortest = swept.fractions["mean_length_share"].min()
-    return f"{len(radii) * len(gaps)} arrays, {runs} runs each. In the tightest, runs last {shortest:.0%} of their full length on average."
+    return (
+        f"{len(radii) * len(gaps)} arrays, {runs} runs each. "
+        f"In the tightest, runs last {shortest:.0%} of their full length on average."
+    )
 
 
 def run_paper(job: Job, *, runs: int = 450) -> str:
-    """Redo the paper's simulations: its figures, claims.csv, and readings.csv for other readings of its text."""
+    """Redo the paper's simulations: its figures, claims.csv, and readings.csv for other readings of
+    its text.
+    """
     if runs < 10:
         raise InputError(f"--runs is {runs}. Give at least 10; the paper has 50.")
     with result_folder(job, "paper", runs=runs) as results:

@@ -1,4 +1,7 @@
-"""The stages of measuring an experiment. Each writes its tables and figures, and returns what the next needs."""
+"""The stages of measuring an experiment.
+
+Each writes its tables and figures, and returns what the next needs.
+"""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass
@@ -201,7 +204,8 @@ def motility_in_words(summary: pd.DataFrame) -> str:
     if gliding.empty:
         return f"{len(summary)} tracks, none of which glides." if len(summary) else "No cells were found."
     return (
-        f"{len(summary)} tracks. {len(gliding)} glide, at a median of {gliding['speed_um_s'].median():.2f} µm/s, "
+        f"{len(summary)} tracks. {len(gliding)} glide, "
+        f"at a median of {gliding['speed_um_s'].median():.2f} µm/s, "
         f"and {(summary['circles_completed'] > 0).sum()} complete at least one circle."
     )
 

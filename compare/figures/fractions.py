@@ -38,7 +38,9 @@ def fraction_bars(fractions: pd.DataFrame) -> Figure:
 def fraction_curves(
     curves: Mapping[str, pd.DataFrame], unit: str, lines: Mapping[str, list[float]] | None = None
 ) -> Figure:
-    """Fractions against the gap, one panel for each title, with the runs' length and any geometric `lines`."""
+    """Fractions against the gap, one panel for each title, with the runs' length and any geometric
+    `lines`.
+    """
     columns = min(len(curves), 3)
     figure, axes = panels(-(-len(curves) // columns), columns, (4.4 if columns > 1 else 6, 3.4), sharey=True)
     for ax, (title, table) in zip(axes, curves.items(), strict=False):

@@ -1,12 +1,14 @@
 """Figures of fits, designs and studies."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap, LogNorm
 from matplotlib.figure import Figure
+from matplotlib.image import AxesImage
 from matplotlib.ticker import NullFormatter
 
 from ..inference.prior import LOGARITHMIC
@@ -56,11 +58,11 @@ def corner_plot(posterior: pd.DataFrame, intervals: pd.DataFrame) -> Figure:
     return figure
 
 
-def _map(ax: Axes, table: pd.DataFrame, **look: object) -> object:
+def _map(ax: Axes, table: pd.DataFrame, **look: Any) -> AxesImage:
     ax.set_xticks(range(table.shape[1]), [f"{value:g}" for value in table.columns])
     ax.set_yticks(range(table.shape[0]), [f"{value:g}" for value in table.index])
     ax.set(xlabel="pillar radius (µm)", ylabel="gap (µm)")
-    return ax.imshow(table, origin="lower", aspect="auto", **look)  # type: ignore[arg-type]
+    return ax.imshow(table, origin="lower", aspect="auto", **look)
 
 
 def pattern_maps(fractions: pd.DataFrame) -> Figure:

@@ -1,4 +1,6 @@
-"""What all figures share: one colour for each pattern (Okabe and Ito's, safe for colour blindness), and scale bars."""
+"""What all figures share: one colour for each pattern (Okabe and Ito's, safe for colour blindness),
+and scale bars.
+"""
 
 from typing import Any
 

@@ -54,7 +54,8 @@ def design(
     seed: int = 0,
     workers: Workers | None = None,
 ) -> Design:
-    """Map the patterns that these cells should show, and rank arrays for telling `settings.model` from `versus`.
+    """Map the patterns that these cells should show, and rank arrays for telling `settings.model`
+    from `versus`.
 
     `versus` defaults to the other kind of rod. `cells_needed` gliding cells, each seen for `frames`, reject
     the wrong rod at the 5% level in 90% of experiments, whichever is true.
@@ -94,12 +95,13 @@ def design(
     arrays = pd.DataFrame(rows, columns=["radius_um", "gap_um", "separation", "cells_needed"])
     arrays = arrays.sort_values(["cells_needed", "separation"], ascending=[True, False], ignore_index=True)
     best = arrays.iloc[0]
-    answer = (
-        f"No array tried tells the two rods apart with up to {_CELL_COUNTS[-1]} cells."
-        if np.isnan(best["cells_needed"])
-        else f"Pillars of radius {best['radius_um']:g} µm with a gap of {best['gap_um']:g} µm tell the two rods apart best: "
-        f"about {best['cells_needed']:.0f} gliding cells, each followed for {frames} frames, do so in {POWER:.0%} of experiments."
-    )
+    answer = f"No array tried tells the two rods apart with up to {_CELL_COUNTS[-1]} cells."
+    if not np.isnan(best["cells_needed"]):
+        answer = (
+            f"Pillars of radius {best['radius_um']:g} µm with a gap of {best['gap_um']:g} µm tell the two "
+            f"rods apart best: about {best['cells_needed']:.0f} gliding cells, each followed for {frames} "
+            f"frames, do so in {POWER:.0%} of experiments."
+        )
     return Design(pd.concat(fractions, ignore_index=True), arrays, answer)
 
 
@@ -130,7 +132,9 @@ def _try_array(
 
 
 def _cells_needed(sums: list[Sums], reference: float, rng: np.random.Generator) -> tuple[float, float]:
-    """The distance between the rods in an experiment of 40 cells, and the fewest cells that reach the power."""
+    """The distance between the rods in an experiment of 40 cells, and the fewest cells that reach
+    the power.
+    """
     means = [key_statistics(s.pooled(), reference) for s in sums]
     sizes, size = len(means[0]), 40
     scatter = []  # of one cell

@@ -87,7 +87,8 @@ def fit(
     p_value = distance_from(ours, theirs).p_value
     if p_value <= LEVEL:
         warn(
-            f"Even the fitted rod does not reproduce these tracks (p = {p_value:.2g}), so do not trust its parameters."
+            f"Even the fitted rod does not reproduce these tracks (p = {p_value:.2g}), "
+            "so do not trust its parameters."
         )
     return Fit(prior.values(sample), _intervals(prior, sample), pd.concat(tables, ignore_index=True), p_value)
 
@@ -100,7 +101,9 @@ def reference_table(
     workers: Workers,
     folder: Path | None = None,
 ) -> np.ndarray:
-    """The measures (draws, assays, measures) simulated for each prior draw, less those already in `folder`."""
+    """The measures (draws, assays, measures) simulated for each prior draw, less those already in
+    `folder`.
+    """
     starts, chunks = range(0, len(shares), _CHUNK), {}
     if folder:
         folder.mkdir(parents=True, exist_ok=True)
@@ -152,7 +155,10 @@ def _intervals(prior: Prior, sample: np.ndarray) -> pd.DataFrame:
         constrained = bool(top - bottom < 0.9 * _UNCONSTRAINED)
         statement = f"{name} is {median:.2g} (90% interval {low:.2g} to {high:.2g})."
         if not constrained:
-            statement = f"{name} is not constrained by these data: its interval, {low:.2g} to {high:.2g}, is mostly the prior's."
+            statement = (
+                f"{name} is not constrained by these data: "
+                f"its interval, {low:.2g} to {high:.2g}, is mostly the prior's."
+            )
         elif top > 1 - _AT_LIMIT:
             statement = (
                 f"{name} is at least {low:.2g}; from above it is not constrained, except by the prior."

@@ -23,7 +23,9 @@ def features(measures: np.ndarray) -> np.ndarray:
 
 
 def posterior_shares(shares: np.ndarray, simulated: np.ndarray, observed: np.ndarray) -> np.ndarray:
-    """A posterior sample, given the prior draws `shares`, their features, and the experiment's (1, features)."""
+    """A posterior sample, given the prior draws `shares`, their features, and the experiment's (1,
+    features).
+    """
     mean, deviation = simulated.mean(axis=0), simulated.std(axis=0)
     rows = ((np.vstack([observed, simulated]) - mean) / np.where(deviation > 1e-9, deviation, np.inf)).clip(
         -_SPAN, _SPAN

@@ -15,7 +15,9 @@ _FLAT_IMAGES, _FLAT_CELLS = 2, 49
 
 
 def write_experiment(folder: str | Path, scene: Scene | None = None, seed: int = 0) -> None:
-    """Write a synthetic movie.tif, dic.tif and flat_*.tif, and true_tracks.csv, true_pillars.csv and true_cells.csv."""
+    """Write a synthetic movie.tif, dic.tif and flat_*.tif, and true_tracks.csv, true_pillars.csv
+    and true_cells.csv.
+    """
     folder, experiment, rng = (
         Path(folder),
         SyntheticExperiment(scene, seed=seed),

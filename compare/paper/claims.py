@@ -238,7 +238,10 @@ def _loops(loops: pd.DataFrame, reading: str) -> Iterator[Claim]:
         table.query(f"gap <= {_CROWDED}").mean(),
         table.groupby("radius").mean(),
     )
-    measured = f"cylinders a run, mean of all arrays: {mean['curvature']:.2f} bending, {mean['torsion']:.2f} twisting"
+    measured = (
+        "cylinders a run, mean of all arrays: "
+        f"{mean['curvature']:.2f} bending, {mean['torsion']:.2f} twisting"
+    )
     yield (
         "3D: bending favours loops more than twisting does",
         measured,
@@ -256,7 +259,10 @@ def _loops(loops: pd.DataFrame, reading: str) -> Iterator[Claim]:
         f"{thin:.2f} at ρ = 0.6, {thick:.2f} at ρ = 1",
         thin > thick,
     )
-    measured = f"d up to {_CROWDED}: {crowded['both']:.2f} both, {crowded['curvature']:.2f} bending, {crowded['torsion']:.2f} twisting"
+    measured = (
+        f"d up to {_CROWDED}: {crowded['both']:.2f} both, {crowded['curvature']:.2f} bending, "
+        f"{crowded['torsion']:.2f} twisting"
+    )
     yield (
         "3D: both together help in crowded arrays",
         measured,

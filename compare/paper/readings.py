@@ -67,7 +67,9 @@ def deepest_dip(fraction: np.ndarray, error: np.ndarray) -> tuple[bool, str]:
             (fraction[i] - fraction[low]) / (np.hypot(error[i], error[low]) + 1e-3) for i in triple[::2]
         )
 
-    best = max(combinations(np.flatnonzero(np.isfinite(fraction)), 3), key=significance, default=None)
+    best = max(
+        combinations(np.flatnonzero(np.isfinite(fraction)).tolist(), 3), key=significance, default=None
+    )
     if best is None:
         return False, "too few runs"
     values, gaps = ", ".join(f"{fraction[i]:.2f}" for i in best), ", ".join(f"{GAPS[i]:g}" for i in best)

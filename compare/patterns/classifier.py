@@ -111,7 +111,8 @@ def judge_tracks(
         warn(f"None of the {len(summary)} tracks glides, so there are no patterns. Check the calibration.")
     elif too_short > _TOO_SHORT_WARNING:
         warn(
-            f"{too_short:.0%} of the path is in pieces too short for any pattern and counts as MND. Longer tracks would help."
+            f"{too_short:.0%} of the path is in pieces too short for any pattern and counts as MND. "
+            "Longer tracks would help."
         )
     by_track = pd.DataFrame({"track_id": kept["track_id"].to_numpy(), "cell": cell})
     by_track = by_track.assign(curvature_per_um=tally.curvature, tumbles=tally.tumbles.astype(int))
@@ -151,6 +152,7 @@ def _typical_curvature(tracks: pd.DataFrame, settings: ClassifierSettings) -> fl
         least_step = settings.min_step / (found or SPOROZOITE_CURVATURE_PER_UM)
     if found is None and paths:
         warn(
-            f"No track circles, so κ0 is taken as {SPOROZOITE_CURVATURE_PER_UM} per µm, a sporozoite's. Give --curvature for other cells."
+            f"No track circles, so κ0 is taken as {SPOROZOITE_CURVATURE_PER_UM} per µm, "
+            "a sporozoite's. Give --curvature for other cells."
         )
     return found or SPOROZOITE_CURVATURE_PER_UM

@@ -55,7 +55,10 @@ def label_observed(
         np.full(points, MND, dtype=np.int8),
         np.zeros(points),
         np.zeros((tracks, _COUNT)),
-        *(np.zeros(tracks) for _ in range(4)),
+        np.zeros(tracks),
+        np.zeros(tracks),
+        np.zeros(tracks),
+        np.zeros(tracks),
         np.zeros((tracks, _BEND_BINS)),
         np.zeros((tracks, _COUNT, _COUNT)),
     )

@@ -51,7 +51,9 @@ def limits_of(settings: ClassifierSettings, grid: PillarGrid) -> Limits:
 def _centre_pattern(
     grid: PillarGrid, x: float, y: float, radius: float, around: bool, near: np.ndarray
 ) -> tuple[int, float]:
-    """The pattern that a window centred here may have, and how far the centre can move with that unchanged."""
+    """The pattern that a window centred here may have, and how far the centre can move with that
+    unchanged.
+    """
     reach = 1.5 * radius
     distance, p = closest(near, gather(grid, x, y, reach, near), reach)
     if not around:

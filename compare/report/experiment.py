@@ -35,7 +35,8 @@ def write_experiment_report(
         ),
         Section(
             "Stable patterns",
-            "Each dot is a cell in this array. Its region says where it could circle without ever touching a pillar.",
+            "Each dot is a cell in this array. "
+            "Its region says where it could circle without ever touching a pillar.",
             ["stability"],
         ),
         *(_comparison_sections(comparison) if comparison else []),
@@ -88,20 +89,25 @@ def _comparison_sections(comparison: Comparison) -> list[Section]:
         ),
         Section(
             "Pattern fractions",
-            f"From {verdict['cells']} gliding cells; {found.not_gliding} tracks that do not glide are left out, and "
-            f"{found.too_short_share:.0%} of the path is in pieces too short for any pattern. The experiment's bars show 95% "
-            f"intervals over cells, and the rods' bars hold 95% of {verdict['replicates']} simulated repeats.",
+            f"From {verdict['cells']} gliding cells; "
+            f"{found.not_gliding} tracks that do not glide are left out, and "
+            f"{found.too_short_share:.0%} of the path is in pieces too short for any pattern. "
+            "The experiment's bars show 95% "
+            "intervals over cells, and the rods' bars hold 95% of "
+            f"{verdict['replicates']} simulated repeats.",
             ["fractions"],
             comparison.fractions,
         ),
         Section(
             "The test",
-            "A rod is rejected at p ≤ 0.05. A larger p means that it is compatible with the data, not that it is true.",
+            "A rod is rejected at p ≤ 0.05. "
+            "A larger p means that it is compatible with the data, not that it is true.",
             table=models,
         ),
         Section(
             "Where they disagree",
-            "Bars hold 95% of a rod's repeats, so about one dot in twenty lies outside by chance. The table lists the largest misses.",
+            "Bars hold 95% of a rod's repeats, so about one dot in twenty lies outside by chance. "
+            "The table lists the largest misses.",
             ["differences"],
             worst.drop(columns="disagrees"),
         ),

@@ -4,7 +4,8 @@ from collections.abc import Mapping
 from typing import Any
 
 CITATIONS = (
-    "The model and the patterns: Battista A, Frischknecht F, Schwarz US (2014), Geometrical model for malaria "
+    "The model and the patterns: "
+    "Battista A, Frischknecht F, Schwarz US (2014), Geometrical model for malaria "
     "parasite migration in structured environments, arXiv:1410.6425.",
     "The states of motion: ToAST, Hegge et al. (2009).",
     "Linking: trackpy, in the version given under Settings.",
@@ -21,27 +22,37 @@ def methods_paragraph(record: Mapping[str, Any], *, tracked: bool, compared: boo
     text = [f"Data were analysed with sporotrack {record['versions']['sporotrack']}."]
     if movie:
         text.append(
-            f"The movie had {movie['frames']} frames at {movie['frame_interval_s']:.3g} s and {movie['pixel_size_um']:.3g} µm per pixel."
+            f"The movie had {movie['frames']} frames at {movie['frame_interval_s']:.3g} s "
+            f"and {movie['pixel_size_um']:.3g} µm per pixel."
         )
     if tracked:
         text.append(
-            f"Cells {cells['length_um'][0]:g} to {cells['length_um'][1]:g} µm long were skeletonised, their midlines were "
-            "refined to sub-pixel precision, and curvature was taken as the inverse mean radius of the circles through both "
-            f"ends and each other midline point. Cells were linked with trackpy {record['versions']['trackpy']} at up to "
-            f"{tracking['max_speed_um_s']:g} µm/s, closing gaps of up to {tracking['max_gap_frames']} frames; stage drift "
-            f"was {'subtracted where it could be measured' if tracking['correct_drift'] else 'not corrected'}."
+            f"Cells {cells['length_um'][0]:g} to {cells['length_um'][1]:g} µm long were skeletonised, "
+            "their midlines were "
+            "refined to sub-pixel precision, "
+            "and curvature was taken as the inverse mean radius of the circles through both "
+            "ends and each other midline point. "
+            f"Cells were linked with trackpy {record['versions']['trackpy']} at up to "
+            f"{tracking['max_speed_um_s']:g} µm/s, "
+            f"closing gaps of up to {tracking['max_gap_frames']} frames; stage drift "
+            "was "
+            f"{'subtracted where it could be measured' if tracking['correct_drift'] else 'not corrected'}."
         )
     if compared:
+        spread = "standard deviation" if classifier["spread"] == "std" else "variance"
+        tumbling = "half-coated pillars" if model["coated"] else f"tumbling energy {model['tumble_energy']:g}"
         text.append(
-            "Paths of gliding cells were classified as circling around (ARN) or between (BTW) pillars, linear (LIN) or "
-            f"meandering (MND) after Battista et al. (2014), with limits of {classifier['around_spread']:g}/κ0 and "
-            f"{classifier['between_spread']:g}/κ0 on the {'standard deviation' if classifier['spread'] == 'std' else 'variance'} "
-            f"of the distance from a window's centre, and a least straightness of {classifier['straightness']:g}. Stiff and flexible "
-            f"rods (largest curvature {model['max_curvature']:g} κ0, β = {model['beta']:.3g}, barrier {model['barrier']:g}, "
-            f"{'half-coated pillars' if model['coated'] else 'tumbling energy ' + format(model['tumble_energy'], 'g')}) took their curvature and length "
-            f"from {'cells on flat glass' if flat_cells else 'the tracked cells'} and were observed in the measured pillars as "
-            f"the cells were. P-values rank each experiment among {settings['comparison']['replicates']} simulated repeats "
-            f"(seed {record['seed']}) by the Mahalanobis distance of pattern fractions, tumble rate and mean distance to the "
-            "pillars. Intervals are over cells."
+            "Paths of gliding cells were classified as circling around (ARN) or between (BTW) pillars, "
+            "linear (LIN) or meandering (MND) after Battista et al. (2014), with limits of "
+            f"{classifier['around_spread']:g}/κ0 and {classifier['between_spread']:g}/κ0 on the {spread} of "
+            "the distance from a window's centre, and a least straightness of "
+            f"{classifier['straightness']:g}. "
+            f"Stiff and flexible rods (largest curvature {model['max_curvature']:g} κ0, "
+            f"β = {model['beta']:.3g}, barrier {model['barrier']:g}, {tumbling}) took their curvature and "
+            f"length from {'cells on flat glass' if flat_cells else 'the tracked cells'} and were observed "
+            "in the measured pillars as the cells were. P-values rank each experiment among "
+            f"{settings['comparison']['replicates']} simulated repeats (seed {record['seed']}) by the "
+            "Mahalanobis distance of pattern fractions, tumble rate and mean distance to the pillars. "
+            "Intervals are over cells."
         )
     return " ".join(text)

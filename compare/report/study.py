@@ -15,7 +15,8 @@ from .methods import methods_paragraph
 from .page import Section, write_report
 
 _STATISTICS = (
-    " Cells were averaged within movies and movies within replicates. Conditions were compared by t-tests on {units} means "
+    " Cells were averaged within movies and movies within replicates. "
+    "Conditions were compared by t-tests on {units} means "
     "with 95% intervals and Holm's adjustment; effect sizes are differences in standard deviations of a cell."
 )
 
@@ -30,7 +31,10 @@ def write_study_report(
     views: Sequence[Mapping[str, Any]],
 ) -> str:
     """Write report.html, and return its answer."""
-    answer = f"{(status['status'] == 'done').sum()} of {len(status)} movies were analysed. {_differences_in_words(comparisons)}".strip()
+    answer = (
+        f"{(status['status'] == 'done').sum()} of {len(status)} movies were analysed. "
+        f"{_differences_in_words(comparisons)}"
+    ).strip()
     judged = pd.DataFrame(
         [
             (condition, v["cells"], v["best"], *(m["p_value"] for m in v["models"].values()))
@@ -46,7 +50,8 @@ def write_study_report(
         ),
         Section(
             "Differences between conditions",
-            "The difference is b less a, with its 95% interval; the effect size is that in standard deviations of a cell. "
+            "The difference is b less a, with its 95% interval; "
+            "the effect size is that in standard deviations of a cell. "
             "The adjusted p-value allows for the number of comparisons.",
             table=comparisons.drop(columns=["differs", "n_a", "n_b"]),
         ),
@@ -72,7 +77,8 @@ def write_study_report(
 def _differences_in_words(comparisons: pd.DataFrame) -> str:
     def sentence(row: Any) -> str:
         return (
-            f"{MEASURES[row.measure]} is {row.mean_b:.3g} in “{row.condition_b}” and {row.mean_a:.3g} in “{row.condition_a}” "
+            f"{MEASURES[row.measure]} is {row.mean_b:.3g} in “{row.condition_b}” "
+            f"and {row.mean_a:.3g} in “{row.condition_a}” "
             f"(difference {row.difference:+.2g}, 95% interval {row.ci_low:+.2g} to {row.ci_high:+.2g})"
         )
 
@@ -86,5 +92,8 @@ def _differences_in_words(comparisons: pd.DataFrame) -> str:
         else "No difference between the conditions is established."
     )
     if len(hinted):
-        text += f" Suggestive only, given the number of comparisons: {', '.join(hinted['measure'].map(MEASURES).unique())}."
+        text += (
+            " Suggestive only, given the number of comparisons: "
+            f"{', '.join(hinted['measure'].map(MEASURES).unique())}."
+        )
     return text

@@ -47,7 +47,12 @@ def classify_runs(setup: Setup, runs: int, rng: np.random.Generator) -> Runs:
     grid, population = grid_of(setup.array), setup.population
     limits = limits_of(setup.classifier, grid)
     result = Runs(
-        np.zeros((runs, _PATTERN_COUNT)), *(np.zeros(runs) for _ in range(4)), np.zeros(runs, dtype=np.int64)
+        np.zeros((runs, _PATTERN_COUNT)),
+        np.zeros(runs),
+        np.zeros(runs),
+        np.zeros(runs),
+        np.zeros(runs),
+        np.zeros(runs, dtype=np.int64),
     )
     for start in range(0, runs, _AT_ONCE):
         cell = rng.integers(len(population), size=min(_AT_ONCE, runs - start))

@@ -46,7 +46,9 @@ def weighted_summary(values: np.ndarray, weights: np.ndarray) -> dict[str, float
 
 
 def contrasts(movies: pd.DataFrame) -> pd.DataFrame:
-    """Compare every two conditions. `movies` has a row for each movie and measure, as from `weighted_summary`.
+    """Compare every two conditions.
+
+    `movies` has a row for each movie and measure, as from `weighted_summary`.
 
     Movies are averaged within replicates, and the replicates' means are compared by a t-test: paired if both
     conditions have the same replicates, else Welch's. With under two replicates the movies are the units.

@@ -30,7 +30,10 @@ MEASURED, MODELLED, EVIDENCE, VIEW = "measured", "modelled", "evidence.npz", "ex
 
 
 def process_row(movies: Path, seed: int, row: Row) -> tuple[str, str]:
-    """Bring the row's folder up to date, and return its status and message. It never raises for a bad movie."""
+    """Bring the row's folder up to date, and return its status and message.
+
+    It never raises for a bad movie.
+    """
     folder = movies / row.folder
     job = Job(folder / MEASURED, row.settings, seed, Workers(jobs=1))
     try:

@@ -82,7 +82,8 @@ def _claim(out: Path, overwrite: bool) -> None:
             ]
             if taken:
                 raise InputError(
-                    f"{out}: already holds {taken[0]}, and no study. Give another folder to -o, or --overwrite."
+                    f"{out}: already holds {taken[0]}, and no study. "
+                    "Give another folder to -o, or --overwrite."
                 )
         out.mkdir(parents=True, exist_ok=True)
         (out / _MARK).touch()
@@ -116,13 +117,15 @@ def _compare_conditions(results: Results, pool: Pool) -> pd.DataFrame:
         results.figure("replicates", replicate_plots(movies, MEASURES))
     if (comparisons["unit"] == "cell").any():
         warn(
-            "Some comparisons rest on one sample for each condition, so they ignore the variation between movies and days."
+            "Some comparisons rest on one sample for each condition, "
+            "so they ignore the variation between movies and days."
         )
     return comparisons
 
 
 def _verdicts(results: Results, pool: Pool) -> dict[str, dict[str, Any]]:
-    verdicts, tables = {}, {"fractions": [], "differences": []}  # type: ignore[var-annotated]
+    verdicts = {}
+    tables: dict[str, list[pd.DataFrame]] = {"fractions": [], "differences": []}
     for condition, evidence in pool.evidence.items():
         verdicts[condition], *parts = verdict_on(evidence)
         for name, part in zip(tables, parts, strict=True):

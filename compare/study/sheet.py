@@ -53,7 +53,8 @@ def read_study(path: Path, settings: Settings) -> list[Row]:
     """Read and check the whole sheet; every problem is listed at once."""
     sheet = read_sheet(path, _ALIASES, lambda roles: "movie" in roles, "It needs a column named movie.")
     texts = {name: sheet.texts(name) if name in sheet else [""] * len(sheet.lines) for name in _TEXTS}
-    numbers, rows, problems = _calibrations(sheet), [], []
+    numbers, problems = _calibrations(sheet), []
+    rows: list[Row] = []
     for i, line in enumerate(sheet.lines):
         cells = {name: column[i] for name, column in texts.items()}
         given = {name: column[i] for name, column in numbers.items() if not np.isnan(column[i])}
@@ -73,7 +74,8 @@ def read_study(path: Path, settings: Settings) -> list[Row]:
     for name in ("condition", "replicate"):
         if any(texts[name]) and not all(texts[name]):
             problems.append(
-                f"line {sheet.lines[texts[name].index('')]}: the {name} is empty. Fill it in for every row, or for none."
+                f"line {sheet.lines[texts[name].index('')]}: the {name} is empty. "
+                "Fill it in for every row, or for none."
             )
         spellings = pd.Series(sorted(set(texts[name])), dtype=object)
         for clash in spellings[spellings.str.casefold().duplicated()]:

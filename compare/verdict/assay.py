@@ -52,7 +52,7 @@ class Assay:
         share that resampling for a given `seed`, and nothing else.
         """
         cells, judge = self.population, self.observer.judge
-        sample = np.random.default_rng([*seed, zlib.crc32(cells.curvature_per_um)]).integers(
+        sample = np.random.default_rng([*seed, zlib.crc32(cells.curvature_per_um.tobytes())]).integers(
             len(cells), size=len(cells)
         )
         resampled = Population(cells.curvature_per_um[sample], cells.length_um[sample])
@@ -73,11 +73,13 @@ def prepare(experiment: Experiment, settings: ClassifierSettings) -> tuple[Judge
     if population is None:
         population = _own_population(experiment.tracks, judged)
         warn(
-            "The rods' curvatures come from the movie's own cells, which pillars may have bent. Give cells on flat glass with --cells."
+            "The rods' curvatures come from the movie's own cells, which pillars may have bent. "
+            "Give cells on flat glass with --cells."
         )
     elif 1 < len(population) < _FEW_CURVATURES:
         warn(
-            f"Only {len(population)} cells give the rods their curvature. Measure {_FEW_CURVATURES} or more for a sharper test."
+            f"Only {len(population)} cells give the rods their curvature. "
+            f"Measure {_FEW_CURVATURES} or more for a sharper test."
         )
     judge, tally = judged.judge, judged.tally
     usable = per_cell(tally.lengths.sum(axis=1), judged.cell) >= 3 * np.pi * max(

@@ -139,18 +139,28 @@ def _in_words(verdict: dict[str, Any]) -> str:
     best = verdict["best"]
     if best == TOO_LITTLE:
         return (
-            f"Too little data for a verdict: {verdict['long_cells']} cells glide far enough to circle a pillar, "
+            "Too little data for a verdict: "
+            f"{verdict['long_cells']} cells glide far enough to circle a pillar, "
             f"and at least {MIN_CELLS} are needed. Film more cells, or for longer."
         )
     p = {kind: verdict["models"][kind]["p_value"] for kind in MODELS}
     both = f"stiff p = {p['stiff']:.2g}, flexible p = {p['flexible']:.2g}"
     if best == NEITHER:
-        return f"Neither fits: these tracks differ from both the stiff and the flexible rod by more than chance ({both})."
+        return (
+            "Neither fits: these tracks differ from both the stiff and the "
+            f"flexible rod by more than chance ({both})."
+        )
     if best == UNDECIDED:
-        return f"The data cannot tell the stiff from the flexible rod: both are compatible with these tracks ({both})."
+        return (
+            "The data cannot tell the stiff from the flexible rod: "
+            f"both are compatible with these tracks ({both})."
+        )
     other = MODELS[1 - MODELS.index(best)]
     fate = "is rejected" if p[other] <= LEVEL else "is not rejected, but is far less likely"
-    return f"The {best} rod is compatible with these tracks (p = {p[best]:.2g}). The {other} rod {fate} (p = {p[other]:.2g})."
+    return (
+        f"The {best} rod is compatible with these tracks (p = {p[best]:.2g}). "
+        f"The {other} rod {fate} (p = {p[other]:.2g})."
+    )
 
 
 def _example(assay: Assay, model: RodModel, seed: int) -> pd.DataFrame:

@@ -110,6 +110,7 @@ def _displacements(
 ) -> tuple[np.ndarray, np.ndarray]:
     within = track[lag:] == track[:-lag]
     dx, dy = (observed.points[lag:] - observed.points[:-lag]).T
-    return tuple(
-        np.bincount(track[lag:], weights * within, tracks)[:, None] for weights in (dx * dx + dy * dy, 1.0)
-    )  # type: ignore[return-value]
+    squares, counts = (
+        np.bincount(track[lag:], weights * within, tracks) for weights in (dx * dx + dy * dy, 1.0)
+    )
+    return squares[:, None], counts[:, None]

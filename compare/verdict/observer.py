@@ -137,7 +137,8 @@ class Observer:
         """For each look: the tracked point, which of the cell's rods it is on, and that rod's length.
 
         A track's length is not independent of its pattern: circling cells stay in view and never get stuck.
-        So of several rods for each cell, the one is kept that comes, lasts, leaves or stops most as the cell did.
+        So of several rods for each cell, the one is kept that comes, lasts, leaves or stops most as
+        the cell did.
         """
         looks, counts, size = len(self.path), np.diff(self.first), float(np.median(population.length_um))
         points, rod, length = np.zeros((looks, 2)), np.zeros(looks, dtype=int), np.zeros(looks)
@@ -148,7 +149,8 @@ class Observer:
                 break
             rows, ends = np.flatnonzero(np.repeat(best > 0, counts)), np.cumsum(counts[lanes])
             begins, path = ends - counts[lanes], self.path[rows]
-            # A look before the first and one after the last show where a rod comes from and what becomes of it.
+            # A look before the first and one after the last show where a rod comes from and what
+            # becomes of it.
             lead, last = _EXCURSION * size * self.enters[lanes], path[ends - 1]
             trail = last + _EXCURSION * size * self.leaves[lanes] + self.stops[lanes] * (last + 2 * size)
             first = np.append(0, ends + 2 * np.arange(1, len(lanes) + 1))
@@ -187,7 +189,9 @@ def _depth(points: np.ndarray, box: np.ndarray) -> np.ndarray:
 def _with_unseen_glides(
     steps: np.ndarray, times: np.ndarray, breaks: np.ndarray, first: np.ndarray
 ) -> np.ndarray:
-    """Between a cell's tracks, and across gaps that the classifier would not bridge, it glides at its mean speed."""
+    """Between a cell's tracks, and across gaps that the classifier would not bridge, it glides at
+    its mean speed.
+    """
     elapsed = np.diff(times, prepend=times[0])
     unseen = breaks | (
         (steps <= 0.1 * np.median(steps[steps > 0])) & (elapsed > 1.5 * np.median(elapsed[~breaks]))
@@ -198,7 +202,9 @@ def _with_unseen_glides(
 
 
 def localisation_noise(observed: Observed, travelled: np.ndarray, least_step: float) -> float:
-    """The standard deviation of a position, from how far each point misses the circle through its neighbours."""
+    """The standard deviation of a position, from how far each point misses the circle through its
+    neighbours.
+    """
     misses = []
     for start, stop in zip(observed.first[:-1], observed.first[1:], strict=True):
         keep = np.unique(travelled[start:stop] // least_step, return_index=True)[1]

@@ -17,7 +17,9 @@ _CHUNK = 10
 def simulate_chunk(
     assays: Sequence[Assay], task: tuple[Sequence[RodModel], Sequence[int]]
 ) -> tuple[Sums, int]:
-    """One repeat of every assay for each model: sums of shape (models, assays, measures), and the rods replaced."""
+    """One repeat of every assay for each model: sums of shape (models, assays, measures), and the
+    rods replaced.
+    """
     models, seed = task
     results = [[assay.simulate(model, [*seed, n]) for assay in assays] for n, model in enumerate(models)]
     sides = ([[sums[side].sum(axis=0) for sums, _ in row] for row in results] for side in (0, 1))

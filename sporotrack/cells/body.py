@@ -1,7 +1,8 @@
 """The image of one cell: a blurred line whose direction changes smoothly along it.
 
 A body is a vector: the middle (X, Y), LENGTH, the blur SIGMA, the FLOOR under it, its brightness with a
-slope, a bulge and tapered tips, and from THETA on its direction at evenly spaced knots. Two knots make an arc.
+slope, a bulge and tapered tips, and from THETA on its direction at evenly spaced knots. Two knots
+make an arc.
 """
 
 import math
@@ -71,7 +72,9 @@ def midline_of(body: np.ndarray) -> np.ndarray:
 
 @kernel
 def render(body: np.ndarray, index: np.ndarray, image: np.ndarray, jacobian: np.ndarray) -> None:
-    """Draw `body` on the pixels of a patch, and unless `jacobian` (entries, pixels) is empty, its derivatives."""
+    """Draw `body` on the pixels of a patch, and unless `jacobian` (entries, pixels) is empty, its
+    derivatives.
+    """
     sigma, length, derive = body[SIGMA], body[LENGTH], jacobian.size > 0
     half = min(math.ceil(length / (2 * _BEAD_SIGMAS * sigma)), 400)
     stride, reach = length / (2 * half), 3.2 * sigma

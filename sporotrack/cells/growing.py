@@ -11,7 +11,9 @@ _CORE_SHARE = 0.35  # of the local peak: a blob's outline, so a bright cell is n
 
 
 class Seeds(NamedTuple):
-    """Pixels that may be part of a blob, with the ground there and the height that a cell must have above it."""
+    """Pixels that may be part of a blob, with the ground there and the height that a cell must have
+    above it.
+    """
 
     y: np.ndarray
     x: np.ndarray

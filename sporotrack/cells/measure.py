@@ -35,7 +35,8 @@ def check_masks(movie: Movie, masks: Movie | None) -> None:
     """Refuse masks that do not belong to `movie`."""
     if masks is not None and (len(masks), masks[0].shape) != (len(movie), movie[0].shape):
         raise InputError(
-            f"{masks.name}: has {len(masks)} frames of {masks[0].shape}, but {movie.name} has {len(movie)} of "
+            f"{masks.name}: has {len(masks)} frames of {masks[0].shape}, "
+            f"but {movie.name} has {len(movie)} of "
             f"{movie[0].shape}. Give one mask for each frame, of the same size."
         )
 
@@ -86,7 +87,8 @@ def warn_if_coarse(name: str, lengths_px: np.ndarray) -> None:
     """Say so if cells span too few pixels for their curvature to be trusted."""
     if len(lengths_px) and np.median(lengths_px) < _COARSE_LENGTH_PX:
         warn(
-            f"{name}: cells are only {np.median(lengths_px):.0f} pixels long, too small to measure curvature well. "
+            f"{name}: cells are only {np.median(lengths_px):.0f} pixels long, "
+            "too small to measure curvature well. "
             "Use a stronger objective or less binning."
         )
 

@@ -11,7 +11,7 @@ from .segment import Blobs
 class Patch(NamedTuple):
     """A blob's core and the rim around it, without the pixels that are closer to another blob."""
 
-    index: np.ndarray  # (height, width): each pixel's place in `values`, or -1
+    place: np.ndarray  # (height, width): each pixel's place in `values`, or -1
     values: np.ndarray
     core: np.ndarray  # (height, width): the smoothed signal on the blob, 0 elsewhere
     left: int
@@ -58,5 +58,5 @@ def core_squares(patch: Patch, residual: np.ndarray) -> float:
     for j in range(patch.core.shape[0]):
         for i in range(patch.core.shape[1]):
             if patch.core[j, i] > 0:
-                squares, count = squares + residual[patch.index[j, i]] ** 2, count + 1
+                squares, count = squares + residual[patch.place[j, i]] ** 2, count + 1
     return squares / count

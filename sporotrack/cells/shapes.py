@@ -95,7 +95,7 @@ def _fit_from(
     prior, image = Prior(body.copy(), deviation), np.zeros(len(patch.values))
     # A cell's lumps span many pixels at high magnification, and must not count once for each.
     error = pixel_error(patch.noise, body[BRIGHTNESS] * (max(body[SIGMA], 1.0) if precise else 1.0))
-    refine(body, prior, patch.index, patch.values, error, 1e-4 if precise else 1.5, image)
+    refine(body, prior, patch.place, patch.values, error, 1e-4 if precise else 1.5, image)
     for p in range(len(image)):
         image[p] -= patch.values[p]
     return body, core_squares(patch, image)
@@ -103,7 +103,10 @@ def _fit_from(
 
 @kernel
 def fit_patch(patch: Patch, width_px: float, precise: bool) -> tuple[np.ndarray, float]:
-    """The best single body for a patch, and its misfit. It is an arc unless the pixels clearly say otherwise."""
+    """The best single body for a patch, and its misfit.
+
+    It is an arc unless the pixels clearly say otherwise.
+    """
     line, area = ridge_path(patch.core, width_px), np.count_nonzero(patch.core)
     length = length_of(line)
     smoothed_sigma = area / (length + width_px) / 2.9

@@ -28,7 +28,7 @@ def _farthest(core: np.ndarray, start: int, previous: np.ndarray) -> int:
                     if not queued[neighbour]:
                         queue[tail], queued[neighbour] = neighbour, True
                         tail = (tail + 1) % len(queue)
-    return np.argmax(length) if length.max() > 0 else start
+    return int(np.argmax(length)) if length.max() > 0 else start
 
 
 @kernel

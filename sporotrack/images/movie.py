@@ -130,7 +130,8 @@ def open_movie(
 
         if pixel_size_um and stack.pixel_size_um and abs(pixel_size_um / stack.pixel_size_um - 1) > 0.02:
             warn(
-                f"{path}: its own pixel size of {stack.pixel_size_um:.4g} µm is overridden by {pixel_size_um:g} µm."
+                f"{path}: its own pixel size of {stack.pixel_size_um:.4g} µm "
+                f"is overridden by {pixel_size_um:g} µm."
             )
         if frame_interval_s or times is None:
             times = _even(frames, frame_interval_s or stack.frame_interval_s)
@@ -148,7 +149,8 @@ def _time_axis(path: Path, stack: Stack, z: int | str | None) -> str:
         return "I"
     if "T" not in stack.sizes and "Z" in stack.sizes and z is None:
         warn(
-            f"{path}: has no time axis, so its {stack.sizes['Z']} slices are read as frames. If they are depths, give --z."
+            f"{path}: has no time axis, so its {stack.sizes['Z']} slices are read as frames. "
+            "If they are depths, give --z."
         )
         return "Z"
     return "T"

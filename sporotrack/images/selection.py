@@ -60,11 +60,16 @@ def grey_converter(path: Path, sample: np.ndarray, channel: Choice) -> Callable[
         used = np.flatnonzero(spread >= 0.1 * spread.max())
         is_grey = np.quantile(np.ptp(colours, axis=1), 0.999) <= _CODEC_TINT * (sample.dtype == np.uint8)
         if is_grey or spread.max() == 0 or np.corrcoef(colours[:, used].T).min() > 0.8:
-            return lambda plane: (sum(plane[..., c].astype(np.float32) for c in used) / len(used)).astype(
-                plane.dtype
-            )
+            return lambda plane: _mean_colour(plane, used)
     colour = _pick(path, "--channel", channel, _COLOURS)
     return lambda plane: plane[..., colour]
+
+
+def _mean_colour(plane: np.ndarray, used: np.ndarray) -> np.ndarray:
+    total = np.zeros(plane.shape[:2], dtype=np.float32)
+    for colour in used:
+        total += plane[..., colour]
+    return (total / len(used)).astype(plane.dtype)
 
 
 def _pick(path: Path, flag: str, choice: Choice, names: Sequence[str]) -> int:

@@ -40,7 +40,8 @@ def find_pillars(image: Movie, *, settings: PillarSettings | None = None, frame:
     )
     if survey is None or circles is None or not len(circles.radii):
         raise InputError(
-            f"{image.name}: no pillars were found. Give a sharp image of the array, or the nominal radius with --radius."
+            f"{image.name}: no pillars were found. "
+            "Give a sharp image of the array, or the nominal radius with --radius."
         )
     order = np.lexsort(circles.centres.T)
     table = pd.DataFrame(circles.centres[order] * pixel + settings.offset_um, columns=["x_um", "y_um"])
@@ -48,11 +49,13 @@ def find_pillars(image: Movie, *, settings: PillarSettings | None = None, frame:
     found, by_kind = table["radius_um"].median(), table.groupby("kind")["radius_um"]
     if survey[2] < _MIN_EXPLAINED or (by_kind.std() > _MAX_SCATTER * by_kind.median()).any():
         warn(
-            f"{image.name}: this does not look like an array of like, round pillars. Check the overlay, or give --radius."
+            f"{image.name}: this does not look like an array of like, round pillars. "
+            "Check the overlay, or give --radius."
         )
     if settings.radius_um and abs(found / settings.radius_um - 1) > 0.2 and (table["kind"] == "a").all():
         warn(
-            f"{image.name}: pillars measure {found:.2f} µm in radius, not {settings.radius_um:g}. Check --pixel-size."
+            f"{image.name}: pillars measure {found:.2f} µm in radius, not {settings.radius_um:g}. "
+            "Check --pixel-size."
         )
     margin = np.minimum(circles.centres, np.array(pixels.shape[::-1]) - 1 - circles.centres).min(axis=1)
     return table.assign(whole=(margin >= circles.radii)[order])

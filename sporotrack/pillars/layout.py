@@ -64,7 +64,9 @@ def describe_pillars(pillars: pd.DataFrame) -> Layout:
 
 
 def continued(pillars: pd.DataFrame, field_um: tuple[float, float, float, float]) -> pd.DataFrame:
-    """Add the rows of a regular lattice that stand just outside the field, which cells at its edge meet too."""
+    """Add the rows of a regular lattice that stand just outside the field, which cells at its edge
+    meet too.
+    """
     table = with_kinds(pillars)[["x_um", "y_um", "radius_um", "kind"]]
     layout = describe_pillars(table)
     if layout.lattice == "irregular" or layout.gap_um is None:

@@ -25,7 +25,8 @@ def check_registration(tracks: pd.DataFrame, pillars: pd.DataFrame) -> None:
     reach = float(np.median(tree.query(tree.data, k=2)[0][:, 1])) if len(radii) > 1 else 4 * radii[0]
     if np.mean(tree.query(points)[0] > 3 * reach) > 0.5:
         warn(
-            "Most tracks lie far from any pillar. Check that both are of one field, with the right --pixel-size."
+            "Most tracks lie far from any pillar. "
+            "Check that both are of one field, with the right --pixel-size."
         )
     share = inside(np.zeros(2), _DEPTH)
     if share <= _TOLERATED:

@@ -18,7 +18,10 @@ _ALIASES = {
 
 
 def read_cells(path: str | Path) -> pd.DataFrame:
-    """Read a cells table. It needs `curvature_per_um` and `length_um`; rows count as accepted unless it says not."""
+    """Read a cells table.
+
+    It needs `curvature_per_um` and `length_um`; rows count as accepted unless it says not.
+    """
     path = Path(path)
     sheet = read_sheet(
         path,
@@ -44,6 +47,6 @@ def read_cells(path: str | Path) -> pd.DataFrame:
     for role, usable in (("curvature", numbers["curvature"] >= 0), ("length", numbers["length"] > 0)):
         for row in np.flatnonzero(table["accepted"] & ~usable):
             raise sheet.problem(
-                role, row, "is missing or negative in an accepted cell. Correct it or delete the row."
+                role, int(row), "is missing or negative in an accepted cell. Correct it or delete the row."
             )
     return table

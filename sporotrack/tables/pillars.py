@@ -54,7 +54,7 @@ def _from_table(path: Path, pixel_size_um: float | None, unit: str | None) -> pd
     numbers = sheet.numbers("x", "y", size)
     for role, values in numbers.items():
         for row in np.flatnonzero(np.isnan(values) | ((values <= 0) & (role == size))):
-            raise sheet.problem(role, row, "is missing or impossible. Correct it or delete the row.")
+            raise sheet.problem(role, int(row), "is missing or impossible. Correct it or delete the row.")
     units = {role: sheet.unit(role).rstrip("^2²") or sheet.unit("x") or unit or "" for role in numbers}
     scale = {role: length_scale(path, u, pixel_size_um, ", or --pillar-unit um") for role, u in units.items()}
     if not units["x"]:
@@ -91,7 +91,8 @@ def _roi_circles(path: Path) -> np.ndarray:
                 circles.append(_equal_area_circle(roi.coordinates().astype(float)))
     if len(circles) < len(rois):
         warn(
-            f"{path}: {len(rois) - len(circles)} ROIs are lines or points and were left out. Outline pillars as ovals."
+            f"{path}: {len(rois) - len(circles)} ROIs are lines or points and were left out. "
+            "Outline pillars as ovals."
         )
     return np.reshape(circles, (-1, 3)) - [IMAGEJ_CORNER_PX, IMAGEJ_CORNER_PX, 0]
 

@@ -31,7 +31,8 @@ def cut_branches(path: Path, table: pd.DataFrame, links: np.ndarray | None) -> p
     table = table.copy()
     table.loc[part.index[later], "track_id"] = table["track_id"].max() + 1 + pd.factorize(piece[later])[0]
     warn(
-        f"{path}: {part['track_id'].nunique()} tracks divide or merge, and were cut there into {count} simple paths."
+        f"{path}: {part['track_id'].nunique()} tracks divide or merge, "
+        f"and were cut there into {count} simple paths."
     )
     return table
 

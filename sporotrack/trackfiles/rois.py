@@ -35,7 +35,9 @@ def write(tracks: pd.DataFrame, pillars: pd.DataFrame | None, path: Path, pixel_
 
 
 def arcs_through(tracks: pd.DataFrame) -> np.ndarray:
-    """For each row, points (n, 9, 2) on the arc through its rear, middle and front; all the middle if it has no ends."""
+    """For each row, points (n, 9, 2) on the arc through its rear, middle and front; all the middle
+    if it has no ends.
+    """
     middle = tracks[["x_um", "y_um"]].to_numpy(float) @ np.array([[1], [1j]])
     ends = tracks.reindex(columns=END_COLUMNS).to_numpy(float).reshape(-1, 2, 2) @ np.array([1, 1j]) - middle
     u, back, ahead = np.linspace(-1, 1, _ARC_POINTS), ends[:, :1], ends[:, 1:]

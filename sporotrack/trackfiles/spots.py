@@ -81,7 +81,8 @@ def _timed(
     frame = table["frame"] if "frame" in table else _frames_from_times(table["t_s"], own_interval_s)
     if "frame" not in table and interval_s and not own_interval_s:
         warn(
-            f"{path}: has times but no frames, so its usual time step is taken as one frame of {interval_s:g} s."
+            f"{path}: has times but no frames, "
+            f"so its usual time step is taken as one frame of {interval_s:g} s."
         )
     wrong = frame[~frame.between(0, 1000 * MAX_FRAMES) | (frame != frame.round())]
     if len(wrong):
@@ -125,7 +126,8 @@ def _one_point_a_frame(path: Path, table: pd.DataFrame) -> pd.DataFrame:
     if len(clashes):
         raise InputError(
             f"{path}: track {clashes['track'].iloc[0]} has duplicate points at different places in frame "
-            f"{clashes['frame'].iloc[0]} (counted from 0). Delete one, or give each cell its own track number."
+            f"{clashes['frame'].iloc[0]} (counted from 0). "
+            "Delete one, or give each cell its own track number."
         )
     if len(unique) < len(table):
         warn(f"{path}: {len(table) - len(unique)} duplicate rows were left out.")

@@ -29,7 +29,8 @@ def elements(path: Path, text: str) -> Iterator[tuple[str, dict[str, str]]]:
                     del parents[-1][:]
     except DefusedXmlException:
         raise InputError(
-            f"{path}: declares a DOCTYPE or XML entities, which are never expanded. Save it again from TrackMate."
+            f"{path}: declares a DOCTYPE or XML entities, which are never expanded. "
+            "Save it again from TrackMate."
         ) from None
     except ElementTree.ParseError as error:
         raise InputError(

@@ -25,11 +25,11 @@ from ..cells.body import (
 )
 from ..cells.midline import Prior, dot, refine
 from ..cells.patch import Patch, core_squares, patch_of
-from ..cells.polyline import MIDLINE_POINTS, length_of, resampled, shifted
+from ..cells.polyline import MIDLINE_POINTS, shifted
 from ..cells.segment import Blobs
 from ..cells.shapes import pixel_error
-from ..cells.skeleton import ridge_path
 from .glide import slid
+from .newcomers import unexplained_cell
 
 MAX_IN_CLUMP = 10
 _SLIDES = 15
@@ -108,7 +108,7 @@ def _best_slides(patch: Patch, claims: Claims, members: np.ndarray, images: np.n
             )
             render(
                 _body_on(patch, slid(claims.midlines[c], distance), claims.bodies[c]),
-                patch.index,
+                patch.place,
                 drawn[k, s],
                 no_jacobian,
             )
@@ -170,7 +170,7 @@ def _fit_together(
         for k in range(len(members)):
             error = pixel_error(patch.noise, 2 * bodies[k][BRIGHTNESS])
             refine(
-                bodies[k], priors[k], patch.index, _without(patch.values, images, k, k), error, 1.0, images[k]
+                bodies[k], priors[k], patch.place, _without(patch.values, images, k, k), error, 1.0, images[k]
             )
     weakest, lowest, needed = -1, np.inf, _SUPPORT_SHARED if len(members) > 1 else _SUPPORT_ALONE
     for k in range(len(members)):
@@ -190,35 +190,6 @@ def _fit_together(
 
 
 @kernel
-def _to_border(point: np.ndarray, core: np.ndarray) -> float:
-    return min(point[0], point[1], core.shape[1] - 1 - point[0], core.shape[0] - 1 - point[1])
-
-
-@kernel
-def _unexplained_cell(
-    patch: Patch, rest: np.ndarray, typical: np.ndarray, lengths: np.ndarray, width_px: float
-) -> np.ndarray:
-    """The midline of a cell in the light that no known body explains; no points if there is none."""
-    core = np.zeros(patch.core.shape)
-    for j in range(core.shape[0]):
-        for i in range(core.shape[1]):
-            if patch.core[j, i] > 0 and rest[patch.index[j, i]] > max(
-                0.45 * typical[BRIGHTNESS], 2 * patch.noise
-            ):
-                core[j, i] = min(patch.core[j, i], rest[patch.index[j, i]])
-    if core.max() > 0:
-        line = ridge_path(core, width_px)
-        length = length_of(line)
-        if length >= lengths[0]:
-            if _to_border(line[0], core) < _to_border(line[-1], core):
-                line = line[::-1].copy()
-            is_cut = patch.at_edge and _to_border(line[-1], core) < width_px and length < typical[LENGTH]
-            share = typical[LENGTH] / length if is_cut or length > lengths[1] else 1.0
-            return shifted(resampled(line, 0.0, share, MIDLINE_POINTS), float(patch.left), float(patch.top))
-    return np.empty((0, 2))
-
-
-@kernel
 def resolve_contacts(
     blobs: Blobs,
     contested: np.ndarray,
@@ -227,7 +198,8 @@ def resolve_contacts(
     typical: np.ndarray,
     lengths: np.ndarray,
 ) -> np.ndarray:
-    """Fit the claims to each `contested` blob, and return midlines of unknown cells in those that `may_hide` one.
+    """Fit the claims to each `contested` blob, and return midlines of unknown cells in those that
+    `may_hide` one.
 
     `typical` is a typical body, and `lengths` are the shortest and longest that a newcomer may be.
     """
@@ -253,7 +225,7 @@ def resolve_contacts(
             claims.found[members[k]] = True
             _copy(fitted[k].reshape(-1), claims.midlines[members[k]].reshape(-1))
         if may_hide[blob] and len(members) < MAX_IN_CLUMP:
-            line = _unexplained_cell(patch, rest, typical, lengths, blobs.width_px)
+            line = unexplained_cell(patch, rest, typical, lengths, blobs.width_px)
             _copy(line.reshape(-1), newcomers[count].reshape(-1))
             count += len(line) > 0
     return newcomers[:count]

@@ -30,7 +30,9 @@ def landmarks(image: np.ndarray, cells: np.ndarray, width_px: float) -> np.ndarr
 
 
 def background_drift(marks: Iterator[np.ndarray], width_px: float) -> np.ndarray | None:
-    """The shift (x, y) in pixels of each key frame against the first; None if nothing in the ground shows it."""
+    """The shift (x, y) in pixels of each key frame against the first; None if nothing in the ground
+    shows it.
+    """
     start = next(marks)
     size = [fft.next_fast_len(n, real=True) for n in start.shape]
     first, shifts, reach = fft.rfft2(start, size).conj(), [np.zeros(2)], round(_SEARCH_WIDTHS * width_px)
@@ -69,7 +71,9 @@ def moved(image: np.ndarray, shift_px: np.ndarray) -> np.ndarray:
 
 
 def pillar_drift(before: pd.DataFrame, after: pd.DataFrame) -> tuple[float, float]:
-    """How far (x, y) in µm the array moved between two pillar tables; it must be under half a lattice constant."""
+    """How far (x, y) in µm the array moved between two pillar tables; it must be under half a
+    lattice constant.
+    """
     a, b = (table[["x_um", "y_um"]].to_numpy() for table in (before, after))
     tree, shift = KDTree(a), np.zeros(2)
     for _ in range(3):

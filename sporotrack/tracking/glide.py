@@ -12,7 +12,9 @@ _MIN_OVERLAP = 0.15  # share of a predicted body that must lie on a blob
 
 @kernel
 def slid(line: np.ndarray, distance: float) -> np.ndarray:
-    """The body after gliding `distance` towards its last point (if negative, its first), curving on as it does."""
+    """The body after gliding `distance` towards its last point (if negative, its first), curving on
+    as it does.
+    """
     n, length, angles = len(line), length_of(line), headings(line)
     stride, forward = max(length / (n - 1), 1e-6), distance >= 0
     extra = min(math.ceil(abs(distance) / stride), 4 * n)

@@ -46,7 +46,9 @@ class Linker:
         self._live["midline"] += step_px
 
     def turn_back(self, time_s: float, interval_s: float) -> None:
-        """Having run backwards to the frame at `time_s`, get ready to take that frame again going forwards."""
+        """Having run backwards to the frame at `time_s`, get ready to take that frame again going
+        forwards.
+        """
         live = self._live[self._live["missed"] == 0]
         live["midline"] = slide_all(np.ascontiguousarray(live["midline"]), live["speed"] * interval_s)
         live["speed"], live["cruise"], live["time"] = -live["speed"], -live["cruise"], time_s - interval_s
@@ -103,7 +105,9 @@ class Linker:
     def _share_blobs(
         self, frame: Frame, blob: np.ndarray, matched: np.ndarray, elapsed: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """Fit the tracks that have no blob to themselves: their midlines, who was found, and unknown cells."""
+        """Fit the tracks that have no blob to themselves: their midlines, who was found, and
+        unknown cells.
+        """
         live, count, typical = self._live, len(frame.objections), self._typical(frame)
         clean, known = np.append(frame.objections == "", False), live["times_alone"] > 0
         # Guesses that were never seen alone may be parts of one long cell, so a clean blob keeps just one.

@@ -59,7 +59,8 @@ def track_movie(
     chosen = range(len(movie))[frames or slice(None)]
     if len(chosen) < 2 or chosen.step < 0:
         raise InputError(
-            f"{movie.name}: {len(chosen)} of its {len(movie)} frames are too few to track. Give a movie, or more --frames."
+            f"{movie.name}: {len(chosen)} of its {len(movie)} frames are too few to track. "
+            "Give a movie, or more --frames."
         )
     check_masks(movie, masks)
     projection = np.array(movie[chosen[0]])
@@ -121,7 +122,9 @@ def track_movie(
 def _survey(
     movie: Movie, detector: Detector, drift_px: np.ndarray | None, pool: Executor
 ) -> tuple[np.ndarray, Scenery | None]:
-    """The drift of every frame, unless it is known, and the scenery, from a few frames spread over the movie."""
+    """The drift of every frame, unless it is known, and the scenery, from a few frames spread over
+    the movie.
+    """
     if len(movie) < _LEAST_KEY_FRAMES:
         return np.zeros((len(movie), 2)) if drift_px is None else drift_px, None
     # Uneven spacing keeps a circling cell from being caught in the same place each time.
@@ -186,7 +189,8 @@ def _warn(
         warn(f"{name}: cells seem shorter than --cell-length allows. Lower it, or check --pixel-size.")
     if crowded:
         warn(
-            f"{name}: some clumps were too crowded to follow, so tracks break there. Use fewer cells, or lower --max-speed."
+            f"{name}: some clumps were too crowded to follow, so tracks break there. "
+            "Use fewer cells, or lower --max-speed."
         )
     steps = tracks.groupby("track_id")[["t_s", "x_um", "y_um"]].diff().dropna()
     too_fast = (np.hypot(steps["x_um"], steps["y_um"]) / steps["t_s"] > 0.9 * settings.max_speed_um_s).mean()

@@ -14,7 +14,10 @@ from compare.cli.app import app
 
 
 def test_help_loads_nothing_heavy():
-    script = "import sys; from compare.cli import main\ntry: main(['--help'])\nexcept SystemExit: print(*sys.modules)"
+    script = (
+        "import sys; from compare.cli import main\ntry: main(['--help'])\nexcept SystemExit: "
+        "print(*sys.modules)"
+    )
     loaded = subprocess.run(
         [sys.executable, "-c", script], capture_output=True, text=True, check=True, encoding="utf-8"
     ).stdout.split()

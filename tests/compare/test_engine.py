@@ -1,4 +1,6 @@
-"""The fast engine and classifier against the plain ones, and against a separate implementation's fractions."""
+"""The fast engine and classifier against the plain ones, and against a separate implementation's
+fractions.
+"""
 
 import os
 from pathlib import Path

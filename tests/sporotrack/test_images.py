@@ -164,9 +164,15 @@ def test_an_ome_set_spans_files_and_a_missing_one_is_noticed(tmp_path):
         f'<TiffData FirstT="{t}" PlaneCount="1"><UUID FileName="{t}.ome.tif">urn:uuid:{t}</UUID></TiffData>'
         for t in range(3)
     )
-    pixels = f'<Pixels DimensionOrder="XYCZT" Type="uint16" SizeX="30" SizeY="20" SizeC="1" SizeZ="1" SizeT="3">{planes}</Pixels>'
+    pixels = (
+        '<Pixels DimensionOrder="XYCZT" Type="uint16" SizeX="30" SizeY="20" '
+        f'SizeC="1" SizeZ="1" SizeT="3">{planes}</Pixels>'
+    )
     for t in range(3):
-        xml = f'<?xml version="1.0"?><OME xmlns="http://www.openmicroscopy.org/Schemas/OME/2016-06" UUID="urn:uuid:{t}"><Image>{pixels}</Image></OME>'
+        xml = (
+            '<?xml version="1.0"?><OME xmlns="http://www.openmicroscopy.org/Schemas/OME/2016-06" '
+            f'UUID="urn:uuid:{t}"><Image>{pixels}</Image></OME>'
+        )
         tifffile.imwrite(tmp_path / f"{t}.ome.tif", FRAMES[t], description=xml, metadata=None)
     assert np.array_equal(opened(tmp_path / "0.ome.tif")[0], FRAMES[:3])
     (tmp_path / "2.ome.tif").unlink()

@@ -16,15 +16,20 @@ FILES = {
     "manual": "Track n°\tSlice n°\tX\tY\tDistance\tVelocity\n1\t1\t10\t20\t-1\t-1\n1\t2\t12\t22\t2\t1\n",
     "trackpy": ",y,x,mass,frame,particle\n1,22,12,9,1,1\n0,20,10,9,0,1\n",
     "mtrackj": "Nr,TID,PID,x [nm],y [nm],t [sec]\n1,1,1,5000,10000,0\n2,1,2,6000,11000,2\n",
-    "imaris": "\nPosition\n ==== \nPosition X,Position Y,Position Z,Unit,Time,TrackID,\n5,10,0,um,1,1,\n6000,11000,0,nm,2,1,\n",
-    "spots": "ID,TRACK_ID,POSITION_X,POSITION_Y,POSITION_T,FRAME\nSpot ID,Track ID,X,Y,T,Frame\nSpot ID,Track ID,X,Y,T,Frame\n"
+    "imaris": "\nPosition\n ==== \nPosition X,Position Y,Position Z,Unit,Time,TrackID,\n"
+    "5,10,0,um,1,1,\n6000,11000,0,nm,2,1,\n",
+    "spots": "ID,TRACK_ID,POSITION_X,POSITION_Y,POSITION_T,FRAME\n"
+    "Spot ID,Track ID,X,Y,T,Frame\nSpot ID,Track ID,X,Y,T,Frame\n"
     ",,(micron),(micron),(sec),\n7,1,6,11,2,1\n8,,1,1,0,0\n9,1,5,10,0,0\n",
-    "mdf": "MTrackJ 1.5.1 Data File\nCluster 1 FF0000\nTrack 1 FF0000 true\nPoint 1 10 20 1 1 1\nPoint 2 12 22 1 2 1\nEnd of MTrackJ Data File\n",
+    "mdf": "MTrackJ 1.5.1 Data File\nCluster 1 FF0000\nTrack 1 FF0000 true\n"
+    "Point 1 10 20 1 1 1\nPoint 2 12 22 1 2 1\nEnd of MTrackJ Data File\n",
     "simple": '<Tracks spaceUnits="pixel" frameInterval="1" timeUnits="frame"><particle/><particle>'
     '<detection t="0" x="10" y="20" z="0"/><detection t="1" x="12" y="22" z="0"/></particle></Tracks>',
-    "session": '<TrackMate><Model spatialunits="µm" timeunits="s"><Spot ID="4" POSITION_X="10" POSITION_Y="20" FRAME="0"/>'
-    '<Spot ID="5" POSITION_X="12" POSITION_Y="22" FRAME="1"/><Track TRACK_ID="1"><Edge SPOT_SOURCE_ID="4" SPOT_TARGET_ID="5"/>'
-    '</Track></Model><ImageData pixelwidth="1"/></TrackMate>',
+    "session": '<TrackMate><Model spatialunits="µm" timeunits="s">'
+    '<Spot ID="4" POSITION_X="10" POSITION_Y="20" FRAME="0"/>'
+    '<Spot ID="5" POSITION_X="12" POSITION_Y="22" FRAME="1"/>'
+    '<Track TRACK_ID="1"><Edge SPOT_SOURCE_ID="4" SPOT_TARGET_ID="5"/></Track>'
+    '</Model><ImageData pixelwidth="1"/></TrackMate>',
 }
 BASIC = ["track_id", "frame", "t_s", "x_um", "y_um"]
 
