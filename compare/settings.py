@@ -14,6 +14,10 @@ from sporotrack.tables.text import read_text
 
 from .patterns.settings import ClassifierSettings
 
+_KEYWORD = re.compile(  # values that TOML or we spell in lower case
+    r"""=\s*(true|false|inf|["'](stiff|flexible|coil|pivot|std|variance|middle|front|rear|centroid|um|px)["'])""",
+    re.IGNORECASE,
+)
 _STRICT = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
 
@@ -103,9 +107,8 @@ class Settings(BaseModel):
     def read(cls, path: str | Path) -> Self:
         """Read a TOML file whose tables are the sections."""
         path = Path(path)
-        text = re.sub(
-            r"(=\s*)(true|false|inf)\b", lambda found: found[0].lower(), read_text(path), flags=re.IGNORECASE
-        )
+        text = read_text(path).replace("\u00a0", " ")
+        text = re.sub(_KEYWORD, lambda found: found[0].lower(), text)
         try:
             sections = _lower_keys(tomllib.loads(text))
         except (tomllib.TOMLDecodeError, RecursionError) as error:

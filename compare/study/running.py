@@ -51,6 +51,7 @@ def run_study(sheet: str | Path, job: Job) -> Study:
     rows, out = read_study(Path(sheet), job.settings), Path(job.out).resolve()
     _claim(out, job.overwrite)
     outcomes = list(job.workers.map(partial(process_row, out / _MOVIES, job.seed), rows, "Movies"))
+    _clear_unfinished(out)  # what a lost worker left
     status = pd.DataFrame(
         [
             (row.name, *outcome, f"{_MOVIES}/{row.folder}")
@@ -87,12 +88,16 @@ def _claim(out: Path, overwrite: bool) -> None:
                 )
         out.mkdir(parents=True, exist_ok=True)
         (out / _MARK).touch()
-        for leftover in [*out.glob(f"{UNFINISHED}*"), *out.glob(f"{_MOVIES}/*/{UNFINISHED}*")]:
-            shutil.rmtree(leftover, ignore_errors=True)
+        _clear_unfinished(out)
     except OSError as error:
         raise InputError(
             f"{out}: cannot be written to ({error.strerror}). Give another folder to -o."
         ) from None
+
+
+def _clear_unfinished(out: Path) -> None:
+    for leftover in [*out.glob(f"{UNFINISHED}*"), *out.glob(f"{_MOVIES}/*/{UNFINISHED}*")]:
+        shutil.rmtree(leftover, ignore_errors=True)
 
 
 def _compare_conditions(results: Results, pool: Pool) -> pd.DataFrame:

@@ -3,6 +3,7 @@
 import hashlib
 import os
 import re
+import unicodedata
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -101,7 +102,11 @@ def _calibrations(sheet: Sheet) -> dict[str, np.ndarray]:
 
 def _row(base: Path, cells: dict[str, str], numbers: dict[str, float], settings: Settings) -> Row:
     def located(text: str) -> Path:
-        return base / text.strip().replace("\\", "/")
+        # macOS stores an umlaut as two characters, and other systems as one.
+        forms = [
+            base / unicodedata.normalize(form, text.strip().replace("\\", "/")) for form in ("NFC", "NFD")
+        ]
+        return next((path for path in forms if path.exists()), forms[0])
 
     if not cells["movie"]:
         raise InputError("the movie is empty. Name a file, or delete the row.")

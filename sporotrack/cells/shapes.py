@@ -27,7 +27,6 @@ from .polyline import MIDLINE_POINTS, distance_to, length_of, shifted
 from .segment import Blobs
 from .skeleton import ridge_path
 
-LOOK = slice(SIGMA, THETA)
 EDGE, TOO_SHORT, TOO_WIDE, TOO_LONG, TOUCHING, ON_DEBRIS = (
     "cut by the edge",
     "too short",

@@ -73,7 +73,7 @@ class Sheet:
 
     def texts(self, role: str) -> list[str]:
         """A column of text."""
-        return [unguard(cell) for cell in self.cells[role]]
+        return [unguard(unicodedata.normalize("NFC", cell)) for cell in self.cells[role]]
 
     def flags(self, role: str) -> np.ndarray:
         """A column of yes and no."""

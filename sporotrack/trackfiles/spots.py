@@ -42,7 +42,9 @@ def to_tracks(
     """Calibrate, clean and sort."""
     scale = _scale(path, spots, pixel_size_um)
     table = _timed(path, _complete_rows(path, spots.table), spots.own_interval_s, frame_interval_s)
-    table = table.assign(x_um=table["x"] * scale, y_um=table["y"] * scale, **_identities(table["track"]))
+    table = table.assign(
+        x_um=table["x"] * scale, y_um=table["y"] * scale, **_identities(path, table["track"])
+    )
     if "z" in table and table["z"].nunique() > 1:
         warn(f"{path}: the tracks are 3D and were projected onto the xy plane, so their paths are shortened.")
     if spots.may_branch:
@@ -112,10 +114,15 @@ def _frames_from_times(times: pd.Series, interval_s: float | None) -> pd.Series:
     return pd.Series(numbers[np.searchsorted(moments, times)], index=times.index)
 
 
-def _identities(track: pd.Series) -> dict[str, pd.Series]:
+def _identities(path: Path, track: pd.Series) -> dict[str, pd.Series]:
     """Whole numbers stay as they are; names are numbered in order and kept beside."""
     names = track.astype(str)
-    if names.str.fullmatch(r"-?[0-9]{1,15}([.,]0*)?").all():
+    numbered = names.str.fullmatch(r"-?[0-9]{1,15}([.,]0*)?")
+    if numbered.any() and len(strays := names[~numbered & ~names.duplicated(keep=False)]):
+        raise InputError(
+            f"{path}: the row of track {strays.iloc[0]!r} looks like a total or a remark. Delete it."
+        )
+    if numbered.all():
         return {"track_id": names.str.replace(r"[.,]0*$", "", regex=True).astype(np.int64)}
     return {"track_id": pd.Series(pd.factorize(names)[0], index=track.index), "track_name": names}
 

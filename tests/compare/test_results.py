@@ -55,9 +55,9 @@ def test_a_failure_leaves_everything_as_it_was(tmp_path, failure):
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
 def test_settings_files_in_any_encoding_and_case(tmp_path, encoding):
     (path := tmp_path / "a.toml").write_bytes(
-        "# 5 µm\r\n\r\n[Model]\r\nBeta = 2\r\ncoated = TRUE\r\n".encode(encoding)
+        "# 5 µm\r\n\r\n[Model]\r\nBeta = 2\r\ncoated = TRUE\r\nkind = 'Stiff'".encode(encoding)
     )
-    assert Settings.read(path) == Settings(model={"beta": 2, "coated": True})
+    assert Settings.read(path) == Settings(model={"beta": 2, "coated": True, "kind": "stiff"})
 
 
 @pytest.mark.parametrize(

@@ -75,6 +75,8 @@ def test_duplicates_and_gaps_in_the_data_are_named(tmp_path, notes):
     assert "NaN" in notes[0] and "duplicate" in notes[1]
     with pytest.raises(InputError, match="track 1 has duplicate points .* frame 0"):
         read(tmp_path, start + "1,0,0,2,2\n")
+    with pytest.raises(InputError, match="'Total' looks like a total"):
+        read(tmp_path, start + "Total,5,5,9,9\n")
     with pytest.raises(InputError, match="time does not rise"):
         read(tmp_path, start + "1,1,0,2,2\n")
 
