@@ -19,7 +19,7 @@ from tests.synthetic_tracks import rod_experiment
 
 from .calibration import FIRST_SEED, SETTINGS
 
-EXPERIMENTS, BUDGET = 8, 2000
+EXPERIMENTS, BUDGET = 6, 1500
 PRIOR = Prior(SETTINGS)
 
 

@@ -20,7 +20,7 @@ from tests.scoring import actin_scores, identity_f1, rear_accuracy
 
 from .baselines import laptrack_tracks, threshold_spots, trackpy_spots, trackpy_tracks
 
-SEEDS = (100, 101, 102, 103)
+SEEDS = (100, 101, 102)
 SCENES = {
     "25 cells": Scene(cells=25, frames=150),
     "100 cells": Scene(cells=100, frames=150),

@@ -14,7 +14,7 @@ from sporotrack.errors import warn
 
 from ..patterns.cells import per_cell
 from ..patterns.classifier import Judged, judge_tracks
-from ..patterns.settings import ClassifierSettings
+from ..patterns.settings import ARN, ARN_B, BTW, ClassifierSettings
 from .measures import Sums, measure
 from .observer import Observer
 
@@ -102,7 +102,12 @@ def _own_population(tracks: pd.DataFrame, judged: Judged) -> Population:
         )
         if len(bodies):
             return Population.from_cells(bodies)
-    circles = judged.tally.curvature != judged.judge.reference  # the other tracks were given the reference
+    warn(
+        "The tracks show no bodies, so curvature is read from their circles. "
+        "That is rough, and tends to be low."
+    )
+    lengths = judged.tally.lengths
+    circles = lengths[:, [ARN, ARN_B, BTW]].sum(axis=1) > 0.5 * lengths.sum(axis=1)
     curvature = judged.tally.curvature[circles] if circles.any() else np.array([judged.judge.reference])
     if "point" in tracks and tracks["point"].iloc[0] == "centroid":
         curvature = curvature * np.sinc(ROD_LENGTH / (2 * np.pi))

@@ -69,11 +69,12 @@ def test_stuck_rods_are_replaced_and_counted():
     assert models["stiff"]["rods_replaced"] > 2 * models["flexible"]["rods_replaced"] + 1
 
 
-def test_without_flat_cells_the_movies_own_are_used_with_a_warning(notes):
-    whole = rod_experiment(RodModel(), 3, point="centroid")
+@pytest.mark.parametrize("point", ["middle", "centroid"])
+def test_without_flat_cells_the_movies_own_are_used_with_a_warning(notes, point):
+    whole = rod_experiment(RodModel(), 3, point=point)
     population = prepare(Experiment(whole.tracks, whole.pillars), QUICK.classifier)[1].population
     assert np.median(population.curvature_per_um) == pytest.approx(0.2, rel=0.2)
-    assert "may have bent" in notes[-1]
+    assert "may have bent" in notes[-1] and ("rough" in notes[0]) == (point == "centroid")
 
 
 def test_the_posterior_covers_in_a_problem_with_a_known_answer():
