@@ -71,9 +71,9 @@ def test_stuck_rods_are_replaced_and_counted():
 
 @pytest.mark.parametrize("point", ["middle", "centroid"])
 def test_without_flat_cells_the_movies_own_are_used_with_a_warning(notes, point):
-    whole = rod_experiment(RodModel(), 3, point=point)
+    whole = rod_experiment(RodModel(), 3, point=point, gap_um=20)  # room to circle unbent
     population = prepare(Experiment(whole.tracks, whole.pillars), QUICK.classifier)[1].population
-    assert np.median(population.curvature_per_um) == pytest.approx(0.2, rel=0.2)
+    assert np.median(population.curvature_per_um) == pytest.approx(0.2, rel=0.1)
     assert "may have bent" in notes[-1] and ("rough" in notes[0]) == (point == "centroid")
 
 
