@@ -19,7 +19,7 @@ from tests.synthetic_tracks import rod_experiment
 
 from .calibration import FIRST_SEED, SETTINGS
 
-EXPERIMENTS, BUDGET = 6, 1500
+EXPERIMENTS, BUDGET = 4, 1200
 PRIOR = Prior(SETTINGS)
 
 

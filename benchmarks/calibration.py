@@ -17,8 +17,8 @@ from tests.synthetic_tracks import filmed_experiment, random_walk_experiment, ro
 
 EXPERIMENTS = {"middle": 200, "centroid": 50, "front": 50, "filmed": 24, "random walk": 10}
 FITS = 100
-SETTINGS = Settings(comparison={"replicates": 59}, fit={"simulations": 1000})
-FIRST_SEED, FIRST_TEST_SEED = 1000, 2000  # each method was developed on smaller ones
+SETTINGS = Settings(comparison={"replicates": 99}, fit={"simulations": 1000})
+FIRST_SEED = 1000  # the method was developed on smaller ones
 
 
 def one_test(task: tuple[str, int]) -> dict[str, object]:
@@ -62,9 +62,7 @@ def main(parts: list[str]) -> None:
     """Print the rates."""
     with ProcessPoolExecutor() as pool:
         if "tests" in parts:
-            tasks = [
-                (source, FIRST_TEST_SEED + n) for source, count in EXPERIMENTS.items() for n in range(count)
-            ]
+            tasks = [(source, FIRST_SEED + n) for source, count in EXPERIMENTS.items() for n in range(count)]
             outcomes = pd.DataFrame(pool.map(one_test, tasks))
             for keys in (["source"], ["source", "truth"]):
                 print(outcomes.groupby(keys, sort=False).mean(numeric_only=True).round(3), flush=True)

@@ -9,8 +9,7 @@ from .measures import MEAN_CLEARANCE, TUMBLES, measure_names
 
 _TUMBLES, _CLEARANCE = (measure_names(1.0).index(name) for name in (TUMBLES, MEAN_CLEARANCE))
 # Differences that tracking alone can cause, on the scale of `key_statistics`; they count as scatter.
-# The last is 3% of a cell's radius, the error of a measured pillar radius.
-RESOLUTION = np.array([*[0.025] * MND, 0.05, 0.03])
+RESOLUTION = np.array([*[0.025] * MND, 0.05, 0.01])
 
 
 class Distance(NamedTuple):
