@@ -20,6 +20,7 @@ _MIN_SPAN = 0.3  # of the length, between the tips: less is a coil, or two cells
 _FAINT_SHARE, _FAINT_NOISE = 0.12, 8.0  # far dimmer than the cells and near the noise: the ground's texture
 _MIN_LENGTH_PX, _MIN_ASPECT = 6.0, 2.8  # below either, the bend is lost in the blur
 _COARSE_LENGTH_PX = 10.0  # below this the median error passes about 5%
+_MOSTLY_STRAY = 0.25
 _WIDTH_OUTLIER = 1.5  # times the median width: two cells side by side
 
 
@@ -111,6 +112,9 @@ def advice(reasons: np.ndarray | pd.Series) -> str:
 def _reasons(blobs: Blobs, shapes: Shapes, settings: CellSettings, pixel_size_um: float) -> np.ndarray:
     reason = objections(blobs, shapes, settings, pixel_size_um).astype(object)
     length, width = shapes.bodies[:, LENGTH], shapes.bodies[:, SIGMA] * FWHM_PER_SIGMA
+    # One line fitted to crossing cells can shrink onto the crossing.
+    is_large = blobs.boxes[:, 2:].max(axis=1, initial=0) * pixel_size_um > settings.length_um[0]
+    reason[(reason == TOO_SHORT) & is_large & (shapes.stray > _MOSTLY_STRAY)] = TOUCHING
     brightness = shapes.bodies[:, BRIGHTNESS]
     if (reason == "").any():
         dim = brightness < _FAINT_SHARE * np.quantile(brightness[reason == ""], 0.9)
