@@ -24,7 +24,7 @@ def paper_figures(simulations: Simulations, seed: int) -> Iterator[tuple[str, Fi
     """Each figure with its file name, which has the paper's figure number."""
     rng, fractions = np.random.default_rng(seed), dict(list(simulations.fractions().groupby("source")))
     diagram = stability_diagram(rng.normal(*TYPICAL_CURVATURE_PER_UM, 102).clip(min=0.01), TYPICAL_ARRAYS_UM)
-    diagram.axes[0].set_title("synthetic cells; the paper's own are not published", fontsize=9)
+    diagram.axes[0].set_title("synthetic cells in place of the paper's own", fontsize=9)
     yield "figure_04_stable_patterns", diagram
 
     lattice = HexLattice(1.3, 1.6)

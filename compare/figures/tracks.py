@@ -106,7 +106,7 @@ def motility(summary: pd.DataFrame, states: Sequence[str]) -> Figure:
 def helix_path(path: np.ndarray, cylinders: pd.DataFrame, unit: str) -> Figure:
     """A 3D path among the cylinders that it comes close to."""
     figure = Figure(figsize=(6, 6), layout="constrained")
-    ax = figure.add_subplot(projection="3d")
+    ax = figure.add_subplot(projection="3d", computed_zorder=False)  # keeps the path in front
     angle, z = np.meshgrid(np.linspace(0, 2 * np.pi, 25), [path[:, 2].min(), path[:, 2].max()])
     for x, y, radius in cylinders[["x_um", "y_um", "radius_um"]].to_numpy():
         if np.hypot(path[:, 0] - x, path[:, 1] - y).min() < 2 * radius:

@@ -31,6 +31,7 @@ class _Painter:
         self, tracks: pd.DataFrame, midlines_um: np.ndarray, pillars: pd.DataFrame | None, px_per_um: float
     ) -> None:
         self.scale, self.midlines, self.rows = px_per_um, midlines_um, tracks.groupby("frame").indices
+        self.thickness = 1  # thin, so that a measured cell shows beside its midline
         self.ids, self.points = tracks["track_id"].to_numpy(), tracks[["x_um", "y_um"]].to_numpy()
         self.trail = np.minimum(tracks.groupby("track_id").cumcount().to_numpy(), _TRAIL_FRAMES)
         self.pillars = (
@@ -51,7 +52,7 @@ class _Painter:
             colour, front = _COLOURS[self.ids[row] % len(_COLOURS)], (line[-1] >> _SHIFT).tolist()
             trail = place(self.points[row - self.trail[row] : row + 1])
             cv2.polylines(canvas, [trail], False, [c / 2 for c in colour], 1, cv2.LINE_8, _SHIFT)
-            cv2.polylines(canvas, [line], False, colour, 1, cv2.LINE_AA, _SHIFT)
+            cv2.polylines(canvas, [line], False, colour, self.thickness, cv2.LINE_AA, _SHIFT)
             cv2.circle(canvas, front, 2, colour, -1)
             cv2.putText(
                 canvas, str(self.ids[row]), (front[0] + 5, front[1] - 5), cv2.FONT_HERSHEY_PLAIN, 0.8, colour
@@ -94,6 +95,7 @@ def write_animation(path: Path, tracks: pd.DataFrame, pillars: pd.DataFrame) -> 
         np.ptp(centres, axis=0) + 2 * pillars["radius_um"].max(),
     )
     painter = _Painter(tracks, arcs_through(tracks), pillars, _WIDTH_PX / size.max())
+    painter.thickness = 3
     black = np.zeros(np.ceil(size[::-1] * painter.scale).astype(int), dtype=np.uint8)
     _write(
         path,
