@@ -12,14 +12,14 @@ import pyabc
 
 from compare import Workers
 from compare.inference.fitting import reference_table
-from compare.inference.posterior import features, posterior_shares
+from compare.inference.posterior import features, posterior_shares, with_discrepancy
 from compare.inference.prior import Prior
 from compare.verdict.assay import Assay, prepare
 from tests.synthetic_tracks import rod_experiment
 
 from .calibration import FIRST_SEED, SETTINGS
 
-EXPERIMENTS, BUDGET = 4, 1200
+EXPERIMENTS, BUDGET = 4, 700
 PRIOR = Prior(SETTINGS)
 
 
@@ -27,7 +27,9 @@ def by_table(assay: Assay, seed: int) -> tuple[np.ndarray, np.ndarray, int]:
     """Posterior shares, their weights, and the simulations spent."""
     shares = np.random.default_rng(seed).random((BUDGET, 3))
     simulated = reference_table([assay], PRIOR, shares, seed, Workers(1))
-    sample = posterior_shares(shares, features(simulated), features(assay.sums.pooled()[None, None]))
+    sample = posterior_shares(
+        shares, with_discrepancy(features(simulated)), features(assay.sums.pooled()[None, None])
+    )
     return sample, np.full(len(sample), 1 / len(sample)), BUDGET
 
 

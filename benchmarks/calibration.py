@@ -17,7 +17,7 @@ from tests.synthetic_tracks import filmed_experiment, random_walk_experiment, ro
 
 EXPERIMENTS = {"middle": 200, "centroid": 50, "front": 50, "filmed": 24, "random walk": 10}
 FITS = 100
-SETTINGS = Settings(comparison={"replicates": 99}, fit={"simulations": 1000})
+SETTINGS = Settings(comparison={"replicates": 99}, fit={"simulations": 300})
 FIRST_SEED = 1000  # the method was developed on smaller ones
 
 

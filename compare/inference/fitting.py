@@ -22,7 +22,7 @@ from ..verdict.assay import MIN_CELLS, Assay, Experiment, prepare
 from ..verdict.comparison import LEVEL, difference_table
 from ..verdict.distance import distance_from, key_statistics
 from ..verdict.repeats import simulate_chunk, simulate_repeats
-from .posterior import features, posterior_shares
+from .posterior import features, posterior_shares, with_discrepancy
 from .prior import Prior
 
 _CHUNK = 50
@@ -72,7 +72,7 @@ def fit(
     folder = None if checkpoint is None else Path(checkpoint) / _fingerprint(assays, settings, seed)
     simulated = reference_table(assays, prior, shares, seed, workers, folder)
     observed = np.array([assay.sums.pooled() for assay in assays])
-    sample = posterior_shares(shares, features(simulated), features(observed[None]))
+    sample = posterior_shares(shares, with_discrepancy(features(simulated)), features(observed[None]))
 
     draws = prior.models(sample[rng.integers(len(sample), size=_CHECK_REPEATS)])
     repeats = simulate_repeats(assays, draws, [seed, 2], workers, "Checking the fit")[0].ratios()

@@ -12,14 +12,22 @@ from ..verdict.measures import BOUT, BY_CURVATURE, MSD, measure_names
 _KINDS = np.array([kind for kind, _ in measure_names(1.0)])
 _KEPT_SHARE, _LEAST_KEPT = 0.06, 120
 _RIDGE = 3e-3  # of the number of simulations; many measures say nearly the same
+_DISCREPANCY = 0.5  # of a feature's spread under the prior; chosen for coverage on 35 synthetic fits
 _SPAN = 5.0  # standard deviations: a measure that no rod comes near must not drag the fit
 
 
 def features(measures: np.ndarray) -> np.ndarray:
     """Measures (n, assays, measures) as rows of roughly even scatter."""
     values = np.nan_to_num(measures)
-    steady = np.where(np.isin(_KINDS, [BOUT, MSD]), np.log1p(abs(values)), np.sqrt(abs(values)))
-    return steady[..., _KINDS != BY_CURVATURE].reshape(len(values), -1)
+    steady = np.where(_KINDS == BOUT, np.log1p(abs(values)), np.sqrt(abs(values)))
+    # Displacements mostly repeat the cells' speeds, so precisely that any error of observation would dominate.
+    return steady[..., ~np.isin(_KINDS, [BY_CURVATURE, MSD])].reshape(len(values), -1)
+
+
+def with_discrepancy(simulated: np.ndarray) -> np.ndarray:
+    """Simulated features with extra scatter, since no rod is observed quite as a cell was."""
+    noise = np.random.default_rng(0).normal(size=simulated.shape)
+    return simulated + _DISCREPANCY * simulated.std(axis=0) * noise
 
 
 def posterior_shares(shares: np.ndarray, simulated: np.ndarray, observed: np.ndarray) -> np.ndarray:
