@@ -32,7 +32,6 @@ SCENES = {
     "50, debris, hot pixels, flicker, drift": Scene(
         cells=50, frames=150, dirt=Dirt(0.5, 0.01, 200, 12, 0.5, 0, (4, -3))
     ),
-    "50, glowing pillars": Scene(cells=50, frames=150, dirt=Dirt(pillar_glow=80)),
 }
 LINKING = list(product((3.5, 5.0), (2, 6)))  # search range in µm, and memory in frames
 

@@ -20,7 +20,7 @@ def features(measures: np.ndarray) -> np.ndarray:
     """Measures (n, assays, measures) as rows of roughly even scatter."""
     values = np.nan_to_num(measures)
     steady = np.where(_KINDS == BOUT, np.log1p(abs(values)), np.sqrt(abs(values)))
-    # Displacements mostly repeat the cells' speeds, so precisely that any error of observation would dominate.
+    # Displacements mostly repeat the cells' speeds, so closely that any error of observation dominates.
     return steady[..., ~np.isin(_KINDS, [BY_CURVATURE, MSD])].reshape(len(values), -1)
 
 
