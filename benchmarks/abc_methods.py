@@ -19,7 +19,7 @@ from tests.synthetic_tracks import rod_experiment
 
 from .calibration import FIRST_SEED, SETTINGS
 
-EXPERIMENTS, BUDGET = 4, 700
+EXPERIMENTS, BUDGET = 2, 600
 PRIOR = Prior(SETTINGS)
 
 
