@@ -116,13 +116,13 @@ def test_a_joint_fit_finds_the_parameters_and_resumes_after_an_interruption(tmp_
     assert totals[0] == 7
     pd.testing.assert_frame_equal(resumed.posterior, fit(experiments, settings=QUICK).posterior)
     assert list(resumed.posterior) == ["max_curvature", "tumble_energy"]
-    assert resumed.posterior.tumble_energy.median() == pytest.approx(1, abs=2)
-    assert resumed.posterior.max_curvature.median() > 1.2
+    assert (resumed.intervals.ci_low <= [1.8, 1]).all() and (resumed.intervals.ci_high >= [1.8, 1]).all()
+    assert resumed.intervals.ci_low[0] > 0.8  # the prior's own interval starts at 0.6
 
 
 def test_a_parameter_that_cannot_matter_is_called_unconstrained(notes):
     open_field = rod_experiment(RodModel(), 6, cells=15, frames=60, radius_um=1, gap_um=60)
-    intervals = fit(open_field, settings=Settings(fit={"simulations": 300})).intervals
+    intervals = fit(open_field, settings=Settings(fit={"simulations": 1500})).intervals
     assert not intervals.constrained.any() and intervals.statement.str.contains("not constrained").all()
 
 
